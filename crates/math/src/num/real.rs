@@ -1,0 +1,172 @@
+//! Signed fixed point with 384 fractional bits, for formulas that are off the swap path.
+//!
+//! Operations truncate toward zero. One that fails (overflow, division by zero, the root of a
+//! negative) poisons its result, and the error comes out when the result is converted. So the
+//! formulas can be written as the papers print them.
+
+use core::ops::{Add, Div, Mul, Neg, Sub};
+
+use super::{
+    Dyadic, ONE, Rounding,
+    wide::{self, Wide},
+};
+use crate::{Error, I256, Result, U256};
+
+const FRACTION_BITS: usize = 384;
+
+/// A conversion takes a value within 2^-128 of an integer as that integer. The formulas' own error
+/// is far below that, and would otherwise turn an exact zero or one into its neighbour.
+const NOISE_BITS: usize = FRACTION_BITS - 128;
+
+/// A real number, or the error that arose on the way to it.
+#[derive(Clone, Copy, Debug)]
+pub struct Real {
+    magnitude: Wide,
+    negative: bool,
+    error: Option<Error>,
+}
+
+impl Real {
+    #[inline(never)]
+    pub fn int(value: U256) -> Self {
+        Self { magnitude: wide::widen(value).wrapping_shl(FRACTION_BITS), negative: false, error: None }
+    }
+
+    pub fn small(value: u64) -> Self {
+        Self::int(U256::from(value))
+    }
+
+    /// The value of an 18-decimal number.
+    #[inline(never)]
+    pub fn fixed(value: U256) -> Self {
+        Self::int(value) / Self::int(ONE)
+    }
+
+    fn derive(&self, other: &Self, magnitude: Option<Wide>, negative: bool, failure: Error) -> Self {
+        let error = self.error.or(other.error).or(magnitude.is_none().then_some(failure));
+        let magnitude = magnitude.unwrap_or_default();
+        Self { magnitude, negative: negative && !magnitude.is_zero(), error }
+    }
+
+    #[inline(never)]
+    pub fn sqrt(self) -> Self {
+        let scaled = self.magnitude.checked_shl(FRACTION_BITS).filter(|_| !self.negative);
+        self.derive(&self, scaled.and_then(|scaled| wide::sqrt_down(&scaled)), false, Error::OutOfRange)
+    }
+
+    /// Whether this is a valid number of at least `2^-bits`.
+    pub fn reaches_inverse_power(&self, bits: usize) -> bool {
+        self.error.is_none()
+            && !self.negative
+            && self.magnitude.bit_len().saturating_add(bits) > FRACTION_BITS
+    }
+
+    /// A dyadic below this positive value by between 2^-140 and 2^-127 + 2^-140 of it.
+    #[inline(never)]
+    pub fn dyadic_below(&self) -> Result<Dyadic> {
+        let lowered = self.valid()?.wrapping_sub(self.magnitude.wrapping_shr(140));
+        Ok(Dyadic::from_uint(&lowered, Rounding::Down).shift(-(FRACTION_BITS as i32)))
+    }
+
+    fn valid(&self) -> Result<Wide> {
+        self.error.map_or(Ok(self.magnitude), Err)
+    }
+
+    /// The magnitude as an integer.
+    #[inline(never)]
+    fn whole(&self, rounding: Rounding) -> Result<U256> {
+        let noise = Wide::ONE.wrapping_shl(NOISE_BITS);
+        let unit = Wide::ONE.wrapping_shl(FRACTION_BITS);
+        let offset = if rounding.raises(true) { unit.wrapping_sub(noise) } else { noise };
+        let sum = self.valid()?.checked_add(offset).ok_or(Error::TooLarge)?;
+        wide::to_u256(&sum.wrapping_shr(FRACTION_BITS)).ok_or(Error::TooLarge)
+    }
+
+    /// An integer. A negative value is out of range.
+    pub fn to_uint(self, rounding: Rounding) -> Result<U256> {
+        if !self.negative {
+            return self.whole(rounding);
+        }
+        if self.whole(Rounding::Up)?.is_zero() { Ok(U256::ZERO) } else { Err(Error::OutOfRange) }
+    }
+
+    /// An 18-decimal number. A negative value is out of range.
+    pub fn to_fixed(self, rounding: Rounding) -> Result<U256> {
+        (self * Self::int(ONE)).to_uint(rounding)
+    }
+
+    /// The integer part, cut toward zero.
+    pub fn to_int_truncated(self) -> Result<I256> {
+        let magnitude = I256::try_from(self.whole(Rounding::Down)?).map_err(|_| Error::TooLarge)?;
+        // The negation of a non-negative `I256` cannot wrap.
+        Ok(if self.negative { magnitude.wrapping_neg() } else { magnitude })
+    }
+
+    #[inline(never)]
+    fn sum(&self, other: &Self, other_negative: bool) -> Self {
+        if self.negative == other_negative {
+            return self.derive(
+                other,
+                self.magnitude.checked_add(other.magnitude),
+                self.negative,
+                Error::TooLarge,
+            );
+        }
+        let negative = self.negative == (self.magnitude > other.magnitude);
+        self.derive(other, Some(self.magnitude.abs_diff(other.magnitude)), negative, Error::TooLarge)
+    }
+
+    #[inline(never)]
+    fn product(&self, other: &Self) -> Self {
+        let product = wide::mul(&self.magnitude, &other.magnitude).map(|p| p.wrapping_shr(FRACTION_BITS));
+        self.derive(other, product, self.negative != other.negative, Error::TooLarge)
+    }
+
+    #[inline(never)]
+    fn quotient(&self, other: &Self) -> Self {
+        let scaled = self.magnitude.checked_shl(FRACTION_BITS);
+        let quotient = scaled.and_then(|scaled| wide::div(&scaled, &other.magnitude, Rounding::Down));
+        let failure = if scaled.is_some() { Error::ZeroDivision } else { Error::TooLarge };
+        self.derive(other, quotient, self.negative != other.negative, failure)
+    }
+}
+
+impl Neg for Real {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { negative: !self.negative && !self.magnitude.is_zero(), ..self }
+    }
+}
+
+impl Add for Real {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        self.sum(&other, other.negative)
+    }
+}
+
+impl Sub for Real {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self.sum(&other, !other.negative)
+    }
+}
+
+impl Mul for Real {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        self.product(&other)
+    }
+}
+
+impl Div for Real {
+    type Output = Self;
+
+    fn div(self, other: Self) -> Self {
+        self.quotient(&other)
+    }
+}

@@ -1,0 +1,93 @@
+//! Raw token units, and their scaling to the curve's 18 decimals.
+
+use crate::{
+    Curve, Error, MAX_TOKENS, ONE, Result, U256,
+    curve::{Reserves, wad},
+    num::{Bound, Dyadic, Side, narrow},
+};
+
+/// How a token's raw units relate to the curve's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Token {
+    /// `10^(18 − decimals)`.
+    multiplier: u64,
+    rate: Option<u128>,
+}
+
+/// The tokens of balances that are scaled already.
+pub(crate) const PLAIN: [Token; MAX_TOKENS] = [Token::PLAIN; MAX_TOKENS];
+
+impl Token {
+    /// A token with 18 decimals and no rate provider.
+    pub const PLAIN: Self = Self { multiplier: 1, rate: None };
+
+    /// A token with 0 to 18 decimals, and the rate of its provider if it has one.
+    #[inline]
+    pub fn new(decimals: u8, rate: Option<U256>) -> Result<Self> {
+        // At most 1e18.
+        let multiplier = 10_u64.wrapping_pow(18_u8.checked_sub(decimals).ok_or(Error::Decimals)?.into());
+        let rate = rate.map(|rate| narrow(rate).filter(|&rate| rate != 0).ok_or(Error::Rate)).transpose()?;
+        Ok(Self { multiplier, rate })
+    }
+
+    /// The token's decimals.
+    pub fn decimals(&self) -> u8 {
+        18 - self.multiplier.ilog10() as u8
+    }
+
+    /// `10^(18 − decimals)`.
+    pub fn multiplier(&self) -> U256 {
+        U256::from(self.multiplier)
+    }
+
+    /// The token's rate: one, without a provider.
+    pub fn rate(&self) -> U256 {
+        self.rate.map_or(ONE, U256::from)
+    }
+
+    /// Whether the token has a rate provider.
+    pub const fn has_rate(&self) -> bool {
+        self.rate.is_some()
+    }
+
+    /// What a raw unit is worth on the curve, with 18 decimals: Balancer V2's scaling factor.
+    pub fn scaling_factor(&self) -> U256 {
+        // Below 2^60 · 2^128.
+        self.multiplier().wrapping_mul(self.rate())
+    }
+
+    /// A bound on what a raw unit is worth on the curve.
+    fn unit<S: Side>(&self) -> Result<Bound<S>> {
+        let multiplier = Dyadic::new(self.multiplier.into()).bound();
+        self.rate.map_or(Ok(multiplier), |rate| (multiplier * Dyadic::new(rate)).over(wad()))
+    }
+
+    /// A bound on what `raw` is worth on the curve. It keeps its fraction of a wei, so a rate costs
+    /// no precision.
+    pub(crate) fn scale<S: Side>(&self, raw: u128) -> Result<Bound<S>> {
+        let raw = Dyadic::new(raw).bound();
+        if *self == Self::PLAIN { Ok(raw) } else { Ok(raw * self.unit()?) }
+    }
+
+    /// The inverse of [`Self::scale`], rounded to a raw unit on the same side.
+    pub(crate) fn unscale<S: Side>(&self, scaled: Bound<S>) -> Result<u128> {
+        if *self == Self::PLAIN { scaled } else { scaled.over(self.unit()?)? }.to_u128()
+    }
+}
+
+/// Scales raw balances to side `S`. The invariant grows with each, so its bound on that side holds
+/// for the real-valued balances too.
+pub(crate) fn reserves<S: Side>(
+    curve: &impl Curve,
+    tokens: &[Token],
+    balances_raw: &[U256],
+) -> Result<Reserves> {
+    if balances_raw.len() != curve.token_count() || tokens.len() < balances_raw.len() {
+        return Err(Error::TokenCount);
+    }
+    let mut reserves = [Dyadic::ZERO; MAX_TOKENS];
+    for ((reserve, token), &raw) in reserves.iter_mut().zip(tokens).zip(balances_raw) {
+        *reserve = token.scale::<S>(narrow(raw).ok_or(Error::TooLarge)?)?.pin();
+    }
+    Ok(reserves)
+}
