@@ -1,0 +1,18 @@
+//! An embedded Arbitrum chain: revm for the EVM, wasmi for Stylus programs, and Nitro's gas rules
+//! (ArbOS 60 and 61, Stylus version 3) between them.
+//!
+//! It is a test rig, not a node. It keeps only the latest state, mines each transaction at once,
+//! and charges no parent-chain data fee. Use [`Chain`] in process, or [`Server`] for JSON-RPC.
+
+mod arbos;
+mod chain;
+mod evm;
+mod rpc;
+mod stylus;
+mod trace;
+
+pub use arbos::{ARB_WASM, ARB_WASM_CACHE, CACHE_MANAGER, Settings};
+pub use chain::{ACCOUNTS, CREATE2_DEPLOYER, Call, Chain, Config, Outcome};
+pub use rpc::Server;
+pub use stylus::{Costs, inspect_module};
+pub use trace::{Frame, ProgramRun, Status};

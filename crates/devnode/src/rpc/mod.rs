@@ -1,0 +1,131 @@
+//! Ethereum JSON-RPC over HTTP, on the loopback interface.
+
+mod dev;
+mod eth;
+mod history;
+mod node;
+mod send;
+
+use std::{
+    io,
+    net::{Ipv4Addr, SocketAddr, TcpListener},
+    sync::{Arc, Mutex, PoisonError},
+    thread::JoinHandle,
+};
+
+use axum::{Router, body::Bytes, extract::DefaultBodyLimit, http::header, routing::post, serve::ListenerExt};
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use tokio::sync::oneshot;
+
+use self::node::Node;
+use crate::{Chain, Config};
+
+const MAX_REQUEST_BYTES: usize = 8 << 20;
+
+/// A running node. Dropping it stops the node.
+pub struct Server {
+    address: SocketAddr,
+    node: Arc<Mutex<Node>>,
+    thread: Option<JoinHandle<()>>,
+    _stop: oneshot::Sender<()>,
+}
+
+impl Server {
+    /// Starts a new chain on 127.0.0.1. Port 0 picks a free port.
+    pub fn start(port: u16, config: Config) -> io::Result<Self> {
+        Self::serve(port, Arc::new(Mutex::new(Node::new(config))))
+    }
+
+    /// Moves the chain to another port. A chain can so be prepared before anyone can reach it.
+    pub fn move_to(self, port: u16) -> io::Result<Self> {
+        Self::serve(port, self.node)
+    }
+
+    /// A copy of the chain as it is now, to go on with in process.
+    pub fn chain(&self) -> Chain {
+        self.node.lock().unwrap_or_else(PoisonError::into_inner).chain.clone()
+    }
+
+    fn serve(port: u16, node: Arc<Mutex<Node>>) -> io::Result<Self> {
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
+        listener.set_nonblocking(true)?;
+        let address = listener.local_addr()?;
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let listener = {
+            let _context = runtime.enter();
+            tokio::net::TcpListener::from_std(listener)?.tap_io(|stream| _ = stream.set_nodelay(true))
+        };
+
+        let shared = node.clone();
+        let answer = async move |body: Bytes| {
+            let response = respond(&mut shared.lock().unwrap_or_else(PoisonError::into_inner), &body);
+            ([(header::CONTENT_TYPE, "application/json")], response.to_string())
+        };
+        let router = Router::new().route("/", post(answer)).layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES));
+        let (stop, stopped) = oneshot::channel();
+        let thread = std::thread::spawn(move || {
+            runtime.spawn(axum::serve(listener, router).into_future());
+            _ = runtime.block_on(stopped);
+        });
+        Ok(Self { address, node, thread: Some(thread), _stop: stop })
+    }
+
+    /// The node's address, as `http://127.0.0.1:PORT`.
+    pub fn url(&self) -> String {
+        format!("http://{}", self.address)
+    }
+
+    /// Serves until the process ends.
+    pub fn wait(mut self) {
+        _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+/// A JSON-RPC error object.
+struct RpcError(Value);
+
+type RpcResult<T = Value> = Result<T, RpcError>;
+
+impl RpcError {
+    fn new(code: i32, message: impl Into<String>) -> Self {
+        Self(json!({ "code": code, "message": message.into() }))
+    }
+}
+
+impl From<String> for RpcError {
+    fn from(message: String) -> Self {
+        Self::new(-32000, message)
+    }
+}
+
+/// A request's positional parameters.
+struct Params<'a>(&'a Value);
+
+impl Params<'_> {
+    /// Parameter `index`. A missing one reads as `null`, which suits an `Option`.
+    fn get<T: DeserializeOwned>(&self, index: usize) -> RpcResult<T> {
+        T::deserialize(&self.0[index])
+            .map_err(|error| RpcError::new(-32602, format!("invalid parameter {index}: {error}")))
+    }
+}
+
+fn respond(node: &mut Node, body: &[u8]) -> Value {
+    match serde_json::from_slice(body) {
+        Ok(Value::Array(batch)) if !batch.is_empty() => {
+            batch.iter().map(|request| respond_to(node, request)).collect()
+        }
+        Ok(request) => respond_to(node, &request),
+        Err(error) => {
+            json!({ "jsonrpc": "2.0", "id": null, "error": RpcError::new(-32700, error.to_string()).0 })
+        }
+    }
+}
+
+fn respond_to(node: &mut Node, request: &Value) -> Value {
+    let method = request["method"].as_str().ok_or_else(|| RpcError::new(-32600, "the request has no method"));
+    match method.and_then(|method| node.handle(method, &Params(&request["params"]))) {
+        Ok(result) => json!({ "jsonrpc": "2.0", "id": request["id"], "result": result }),
+        Err(RpcError(error)) => json!({ "jsonrpc": "2.0", "id": request["id"], "error": error }),
+    }
+}
