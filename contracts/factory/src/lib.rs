@@ -1,0 +1,153 @@
+//! The factory. It deploys, initialises and registers a pool in one transaction.
+//!
+//! A pool is a copy of its program's code. For a program in fragments that is a root of some 50
+//! bytes, and since activation and caching belong to the code hash, the copy runs at once.
+//!
+//! The factory as deployed is a template, with no vault. `deployFactory` copies it in the same way,
+//! with init code that writes the copy's settings, so there is no initialiser to race for.
+
+#![cfg(target_arch = "wasm32")]
+#![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::arithmetic_side_effects)]
+#![allow(missing_docs, unsafe_code, unexpected_cfgs, reason = "`#[entrypoint]` generates the export")]
+
+extern crate alloc;
+
+mod copy;
+
+use alloc::vec::Vec;
+
+use alloy_primitives::{Address, B256, U256};
+use alloy_sol_types::{SolCall, SolError, SolInterface};
+use clp_abi::{IFactory::*, IV2Pool, IV3Pool, creation, external::IVaultV3};
+use clp_contract::{
+    Result, Revert,
+    abi::{self, from_address, to_address},
+    host, slot, topic,
+};
+use stylus_sdk::{ArbResult, host::VM, prelude::*};
+
+use crate::copy::Replica;
+
+/// The first two slots are those of `creation::factory_storage`.
+const VAULT_SLOT: U256 = U256::ZERO;
+const PROGRAM_SLOT: U256 = U256::ONE;
+/// Pool → whether this factory made it.
+const POOLS_SLOT: U256 = U256::from_limbs([2, 0, 0, 0]);
+
+/// The V3 Vault adds its buffer period, of at most 180 days, to a pause window's end in 32 bits.
+const LATEST_WINDOW_END: u64 = u32::MAX as u64 - 180 * 86_400;
+
+#[entrypoint]
+fn main(input: Vec<u8>, _: VM) -> ArbResult {
+    dispatch(&input).map_err(Revert::into_custom_error)
+}
+
+fn dispatch(input: &[u8]) -> Result {
+    host::refuse_value()?;
+    let known = input.first_chunk().is_some_and(|selector| IFactoryCalls::valid_selector(*selector));
+    let call = IFactoryCalls::abi_decode_validate(input);
+    Ok(abi::word(
+        match call.map_err(|_| if known { Revert::Malformed } else { Revert::UnknownSelector })? {
+            IFactoryCalls::createV2Pool(call) => create_v2_pool(call)?,
+            IFactoryCalls::createV3Pool(call) => create_v3_pool(call)?,
+            IFactoryCalls::getPoolAddress(call) => pool_copy(call.creator, call.salt)?.address(),
+            IFactoryCalls::isPoolFromFactory(call) => {
+                host::load(slot::entry(POOLS_SLOT, from_address(call.pool)))
+            }
+            IFactoryCalls::getVault(_) => settings().0,
+            IFactoryCalls::getVaultVersion(_) => U256::from(settings().1),
+            IFactoryCalls::getProgram(_) => host::load(PROGRAM_SLOT),
+            IFactoryCalls::getFactoryAddress(call) => {
+                factory_copy(call.vault, call.vaultVersion, call.program)?.address()
+            }
+            IFactoryCalls::deployFactory(deployFactoryCall { vault, vaultVersion, program }) => {
+                let factory = factory_copy(vault, vaultVersion, program)?.deploy()?;
+                let settings = [from_address(vault), U256::from(vaultVersion), from_address(program)];
+                host::emit(2, &[&[topic!(FactoryCreated), factory][..], &settings].concat());
+                factory
+            }
+        },
+    ))
+}
+
+/// The vault and its version.
+fn settings() -> (U256, u8) {
+    let (vault, version) = slot::unpack_account(host::load(VAULT_SLOT));
+    (vault, version as u8)
+}
+
+fn fail(error: impl SolError) -> Revert {
+    Revert::Data(error.abi_encode())
+}
+
+fn factory_copy(vault: Address, version: u8, program: Address) -> Result<Replica> {
+    if !matches!(version, 2 | 3) {
+        return Err(fail(WrongVaultVersion { vaultVersion: version }));
+    }
+    copy::program_code(from_address(program))?;
+    Replica::new(host::this(), &creation::factory_storage(vault, version, program), U256::ZERO)
+}
+
+fn pool_copy(creator: Address, salt: B256) -> Result<Replica> {
+    Replica::new(host::load(PROGRAM_SLOT), &[], creation::pool_salt(creator, salt).into())
+}
+
+/// Deploys a pool that is not yet initialised. Returns it and the vault.
+fn deploy_pool(version: u8, salt: B256) -> Result<(U256, U256)> {
+    let (vault, own_version) = settings();
+    if own_version != version {
+        return Err(fail(WrongVaultVersion { vaultVersion: own_version }));
+    }
+    let pool = pool_copy(to_address(host::sender()), salt)?.deploy()?;
+    host::store(slot::entry(POOLS_SLOT, pool), U256::ONE);
+    Ok((pool, vault))
+}
+
+fn send<C: SolCall>(to: U256, call: &C) -> Result {
+    let mut args = Vec::new();
+    call.abi_encode_raw(&mut args);
+    host::call(to, u32::from_be_bytes(C::SELECTOR), &args)
+}
+
+/// A V2 pool registers itself.
+fn create_v2_pool(createV2PoolCall { config, controls, salt }: createV2PoolCall) -> Result<U256> {
+    let (pool, vault) = deploy_pool(2, salt)?;
+    send(pool, &IV2Pool::initializeCall { vault: to_address(vault), config, controls })?;
+    host::emit(2, &[topic!(PoolCreated), pool]);
+    Ok(pool)
+}
+
+fn create_v3_pool(createV3PoolCall { config, controls, salt }: createV3PoolCall) -> Result<U256> {
+    let (pool, vault) = deploy_pool(3, salt)?;
+    let tokens =
+        config.tokens.iter().zip(&config.rateProviders).map(|(&token, &provider)| IVaultV3::TokenConfig {
+            token,
+            tokenType: (!provider.is_zero()).into(),
+            rateProvider: provider,
+            paysYieldFees: controls.paysYieldFees && !provider.is_zero(),
+        });
+    let registration = IVaultV3::registerPoolCall {
+        pool: to_address(pool),
+        tokens: tokens.collect(),
+        swapFee: config.swapFee,
+        pauseWindowEndTime: host::now().saturating_add(controls.pauseWindow.into()).min(LATEST_WINDOW_END)
+            as u32,
+        protocolFeeExempt: false,
+        roleAccounts: IVaultV3::RoleAccounts {
+            pauseManager: controls.pauseManager,
+            swapFeeManager: controls.swapFeeManager,
+            poolCreator: controls.poolCreator,
+        },
+        hooks: controls.hooks,
+        liquidityManagement: IVaultV3::LiquidityManagement {
+            disableUnbalancedLiquidity: controls.disableUnbalancedLiquidity,
+            enableAddLiquidityCustom: false,
+            enableRemoveLiquidityCustom: false,
+            enableDonation: controls.enableDonation,
+        },
+    };
+    send(pool, &IV3Pool::initializeCall { vault: to_address(vault), config })?;
+    host::emit(2, &[topic!(PoolCreated), pool]);
+    send(vault, &registration)?;
+    Ok(pool)
+}

@@ -1,0 +1,37 @@
+//! What the contracts share: the host, ABI words, reverts, and the parts common to both pools.
+
+#![no_std]
+#![cfg(target_arch = "wasm32")]
+#![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::arithmetic_side_effects)]
+
+extern crate alloc;
+
+pub mod abi;
+pub mod config;
+pub mod header;
+pub mod host;
+pub mod metadata;
+pub mod permit;
+pub mod revert;
+pub mod slot;
+
+pub use revert::{Result, Revert};
+
+/// The selector of a call or error type, as a `u32` that can be matched on.
+#[macro_export]
+macro_rules! selector {
+    ($item:ty) => {
+        const { u32::from_be_bytes(<$item>::SELECTOR) }
+    };
+}
+
+/// A `match` on a selector, whose patterns are call types.
+#[macro_export]
+macro_rules! route {
+    ($selector:expr, { $($($call:ty)|+ => $body:expr,)* else => $default:expr $(,)? }) => {
+        match $selector {
+            $(selector if $(selector == $crate::selector!($call))||+ => $body,)*
+            _ => $default,
+        }
+    };
+}

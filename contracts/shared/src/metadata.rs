@@ -1,0 +1,35 @@
+//! The share token's name and symbol: a length byte, then the text.
+
+use alloc::vec::Vec;
+
+use alloy_primitives::U256;
+
+use crate::{Result, Revert, abi, host, slot::Slot};
+
+/// What fits three words after the length.
+const MAX_TEXT_BYTES: usize = 95;
+
+/// Stores a text of at most 95 bytes.
+pub fn store_text(slot: Slot, text: &[u8]) -> Result<()> {
+    if text.len() > MAX_TEXT_BYTES {
+        return Err(Revert::TextTooLong);
+    }
+    let mut bytes = alloc::vec![text.len() as u8];
+    bytes.extend_from_slice(text);
+    bytes.resize(bytes.len().next_multiple_of(32), 0);
+    for (index, word) in bytes.as_chunks::<32>().0.iter().enumerate() {
+        host::store(slot.at(index), U256::from_be_bytes(*word));
+    }
+    Ok(())
+}
+
+/// Reads a text back.
+#[inline(never)]
+pub fn load_text(slot: Slot) -> Vec<u8> {
+    let first = slot.get();
+    let (length, mut bytes) = (usize::from(first.byte(31)), abi::word(first));
+    for index in 1..=length / 32 {
+        bytes.extend_from_slice(&abi::word(host::load(slot.at(index))));
+    }
+    bytes.get(1..=length).unwrap_or_default().to_vec()
+}

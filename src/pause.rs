@@ -1,0 +1,105 @@
+//! Pausing stops swaps, joins and fee changes, never exits. It is possible until the pause window
+//! ends, and lapses when the buffer period after it does.
+
+use alloc::vec::Vec;
+
+use alloy_primitives::U256;
+use alloy_sol_types::SolCall;
+use clp_abi::IV2Pool::*;
+use clp_contract::{
+    Result,
+    abi::{self, Args},
+    constant,
+    header::Header,
+    host, route,
+    slot::{self, Slot},
+    topic,
+};
+
+use crate::{
+    access, cap,
+    errors::{self, Bal, require},
+};
+
+#[derive(Clone, Copy)]
+struct Pause {
+    manager: U256,
+    window_end: u64,
+    buffer_end: u64,
+}
+
+impl Pause {
+    #[inline(never)]
+    fn load() -> Self {
+        let (manager, times) = slot::unpack_account(Slot::Pause.get());
+        Self { manager, window_end: times as u64 & 0xffff_ffff_ffff, buffer_end: (times >> 48) as u64 }
+    }
+
+    /// Both times are a block's time plus less than 2^33 seconds, so they fit 48 bits.
+    fn store(self) {
+        Slot::Pause.set(slot::pack_account(
+            self.manager,
+            u128::from(self.buffer_end) << 48 | u128::from(self.window_end),
+        ));
+    }
+
+    #[inline(never)]
+    fn for_manager() -> Result<Self> {
+        Some(Self::load())
+            .filter(|pause| pause.manager == host::sender())
+            .ok_or_else(|| errors::text(constant!(b"not pause manager")))
+    }
+
+    #[inline(never)]
+    fn set(&self, paused: bool) -> Result<()> {
+        require(!paused || host::now() < self.window_end, Bal::PauseWindowExpired)?;
+        require(host::now() < self.buffer_end, Bal::BufferPeriodExpired)?;
+        Header::load().with_pause_flag(paused).store();
+        host::emit(1, &[topic!(PausedStateChanged), U256::from(paused)]);
+        Ok(())
+    }
+}
+
+pub fn initialize(manager: U256, window: u32, buffer: u32) {
+    let window_end = host::now().saturating_add(window.into());
+    Pause { manager, window_end, buffer_end: window_end.saturating_add(buffer.into()) }.store();
+}
+
+/// Reads more storage only if the pool was paused.
+fn is_paused(header: Header) -> bool {
+    header.pause_flag() && host::now() <= Pause::load().buffer_end
+}
+
+pub fn require_running(header: Header) -> Result<()> {
+    require(!is_paused(header), Bal::Paused)
+}
+
+#[inline(never)]
+pub fn route(selector: u32, args: Args) -> Result {
+    route!(selector, {
+        getPausedStateCall => {
+            let (pause, paused) = (Pause::load(), is_paused(Header::load()));
+            return Ok(abi::words(&[U256::from(paused), U256::from(pause.window_end), U256::from(pause.buffer_end)]));
+        },
+        pauseManagerCall => return Ok(abi::word(Pause::load().manager)),
+        pauseCall => {
+            Pause::for_manager()?.set(true)?;
+            host::emit(1, &[topic!(PausedLocally)]);
+        },
+        unpauseCall => {
+            Pause::for_manager()?.set(false)?;
+            host::emit(1, &[topic!(UnpausedLocally)]);
+        },
+        setPausedCall => {
+            access::require_authorized(selector)?;
+            Pause::load().set(args.flag(0)?)?;
+        },
+        changePauseManagerCall => {
+            let (pause, manager) = (Pause::for_manager()?, errors::require_nonzero(args.account(0)?)?);
+            Pause { manager, ..pause }.store();
+            host::emit(1, &[topic!(PauseManagerChanged), pause.manager, manager]);
+        },
+        else => return cap::route(selector, args),
+    });
+    Ok(Vec::new())
+}

@@ -1,0 +1,41 @@
+//! The pool's tokens as the mathematics needs them: decimals and current rates.
+
+use alloy_primitives::U256;
+use alloy_sol_types::SolCall;
+use clp_abi::external::IRateProvider;
+use clp_contract::{
+    Result,
+    abi::{self, Args},
+    header::Header,
+    host, selector,
+    slot::Slot,
+};
+use clp_math::{MAX_TOKENS, Token};
+
+/// A provider gets this much gas, and this much of its answer is read, so that a broken one cannot
+/// starve an exit.
+const PROVIDER_GAS: u64 = 1_000_000;
+const PROVIDER_BYTES: usize = 256;
+
+/// Every token. Without rate providers this reads no storage.
+#[inline(never)]
+pub fn load(header: Header) -> Result<[Token; MAX_TOKENS]> {
+    let mut tokens = [Token::PLAIN; MAX_TOKENS];
+    for (index, ((token, decimals), rated)) in
+        tokens.iter_mut().zip(header.decimals()).zip(header.rated()).enumerate()
+    {
+        *token = Token::new(decimals, if rated { Some(rate(index)?) } else { None })?;
+    }
+    Ok(tokens)
+}
+
+/// Token `index`'s rate provider, or zero.
+pub fn rate_provider(index: usize) -> U256 {
+    host::load(Slot::RateProviders.at(index))
+}
+
+#[inline(never)]
+fn rate(index: usize) -> Result<U256> {
+    let call = abi::with_selector(selector!(IRateProvider::getRateCall), &[]);
+    Args(&host::view_raw(rate_provider(index), &call, PROVIDER_GAS, PROVIDER_BYTES)?).word(0)
+}
