@@ -1,0 +1,205 @@
+//! Balancer's contracts and `solc`, installed from npm into a cache. They are other people's, so `clp`
+//! does not carry them.
+
+use std::{
+    env,
+    fs::{self, File},
+    io::Write,
+    path::{Path, PathBuf},
+    process::{Command, Stdio},
+};
+
+use alloy::primitives::{Bytes, hex, keccak256};
+use anyhow::{Context, Result, bail, ensure};
+use serde_json::{Value, json};
+
+use crate::output::write_atomically;
+
+/// The optimiser steps with which the V3 Vault fits the code size limit.
+const V3_OPTIMIZER_STEPS: &str = "dhfoDgvulfnTUtnIf [ xa[r]EscLM cCTUtTOntnfDIul Lcul Vcul [j] Tpeul xa[rul] xa[r]cL \
+    gvif CTUca[r]LSsTFOtfDnca[r]Iulc ] jmul[jul] VcTOcul jmul : fDnTOcmu";
+
+/// The V3 contracts and their optimiser runs, in two lists of about equal compile time.
+const V3_CONTRACTS: [[(&str, u32); 3]; 2] = [
+    [("Vault", 500), ("VaultAdmin", 9999), ("ProtocolFeeController", 9999)],
+    [("VaultExtension", 500), ("Router", 9999), ("Permit2", 1_000_000)],
+];
+
+/// A compiled Solidity contract.
+#[derive(Clone, serde::Deserialize)]
+pub struct Artifact {
+    /// Its JSON ABI.
+    pub abi: Value,
+    /// Its init code.
+    pub bytecode: Bytes,
+}
+
+/// A locked set of npm packages.
+pub struct Packages {
+    name: &'static str,
+    manifest: &'static str,
+    lock: &'static str,
+}
+
+/// The V2 deployments, OpenZeppelin and `solc`.
+pub const V2: Packages = Packages {
+    name: "v2",
+    manifest: include_str!("../npm/v2/package.json"),
+    lock: include_str!("../npm/v2/package-lock.json"),
+};
+
+/// The V3 sources, Permit2 and their compilers.
+pub const V3: Packages = Packages {
+    name: "v3",
+    manifest: include_str!("../npm/v3/package.json"),
+    lock: include_str!("../npm/v3/package-lock.json"),
+};
+
+fn cache_root() -> Result<PathBuf> {
+    let base =
+        || env::var_os("XDG_CACHE_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".cache")));
+    let root = env::var_os("CLP_CACHE").map(PathBuf::from).or_else(|| Some(base()?.join("stylus-clp")));
+    root.context("no folder for the cache: set CLP_CACHE")
+}
+
+fn short_hash(content: &str) -> String {
+    hex::encode(&keccak256(content)[..8])
+}
+
+/// Runs `make` unless `path` exists. Other threads and processes wait for it.
+fn make_once(path: &Path, make: impl FnOnce() -> Result<()>) -> Result<()> {
+    if path.exists() {
+        return Ok(());
+    }
+    let lock = File::create(path.with_extension("lock"))?;
+    lock.lock()?;
+    if path.exists() { Ok(()) } else { make() }
+}
+
+fn run(command: &mut Command, input: &str) -> Result<Vec<u8>> {
+    let program = command.get_program().display().to_string();
+    let spawned = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    let mut child = spawned.with_context(|| {
+        format!("cannot run {program}: Balancer's contracts come from npm, so install Node.js")
+    })?;
+    child.stdin.take().context("no standard input")?.write_all(input.as_bytes())?;
+    let output = child.wait_with_output()?;
+    ensure!(output.status.success(), "{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim());
+    Ok(output.stdout)
+}
+
+impl Packages {
+    fn folder(&self) -> Result<PathBuf> {
+        Ok(cache_root()?.join(format!("npm-{}-{}", self.name, short_hash(self.lock))))
+    }
+
+    fn install(&self) -> Result<PathBuf> {
+        let folder = self.folder()?;
+        fs::create_dir_all(&folder)
+            .with_context(|| format!("cannot create the cache {}", folder.display()))?;
+        make_once(&folder.join("installed"), || {
+            eprintln!("Installing Balancer {}'s packages from npm, once.", self.name.to_uppercase());
+            fs::write(folder.join("package.json"), self.manifest)?;
+            fs::write(folder.join("package-lock.json"), self.lock)?;
+            let flags = ["ci", "--ignore-scripts", "--legacy-peer-deps", "--no-audit", "--no-fund"];
+            run(Command::new("npm").args(flags).current_dir(&folder), "")?;
+            Ok(fs::write(folder.join("installed"), "")?)
+        })?;
+        Ok(folder)
+    }
+
+    fn output_path(&self, input: &Value) -> Result<PathBuf> {
+        Ok(self.folder()?.join(format!("solc-{}.json", short_hash(&input.to_string()))))
+    }
+
+    /// Contract `name` from a `solc` input, compiled once.
+    fn solc(&self, compiler: &str, input: &Value, name: &str) -> Result<Artifact> {
+        let (folder, path) = (self.install()?, self.output_path(input)?);
+        make_once(&path, || {
+            let script = ["-e", include_str!("../npm/solc.js"), "solc.js", compiler];
+            let output = run(Command::new("node").args(script).current_dir(folder), &input.to_string())?;
+            let parsed: Value = serde_json::from_slice(&output)?;
+            if let Some(error) =
+                parsed["errors"].as_array().into_iter().flatten().find(|e| e["severity"] == "error")
+            {
+                bail!("solc: {}", error["formattedMessage"].as_str().unwrap_or_default());
+            }
+            write_atomically(&path, &output)
+        })?;
+        let output: Value = serde_json::from_slice(&fs::read(&path)?)?;
+        let mut files = output["contracts"].as_object().into_iter().flat_map(|files| files.values());
+        let contract =
+            files.find_map(|file| file.get(name)).with_context(|| format!("solc gave no contract {name}"))?;
+        let bytecode = contract["evm"]["bytecode"]["object"].as_str().unwrap_or_default().parse()?;
+        Ok(Artifact { abi: contract["abi"].clone(), bytecode })
+    }
+
+    /// Contract `name` from Solidity files, given as paths and contents. They may import these packages.
+    pub fn compile(&self, files: &[(&str, &str)], name: &str) -> Result<Artifact> {
+        let sources: serde_json::Map<_, _> =
+            files.iter().map(|(path, text)| (path.to_string(), json!({ "content": text }))).collect();
+        let selection = json!({ "*": { "*": ["abi", "evm.bytecode.object"] } });
+        let settings = json!({ "optimizer": { "enabled": true, "runs": 200 }, "evmVersion": "cancun", "outputSelection": selection });
+        self.solc("solc", &json!({ "language": "Solidity", "sources": sources, "settings": settings }), name)
+    }
+}
+
+/// A contract as Balancer deployed it, such as `Vault` of task `20210418-vault`.
+pub fn v2_deployment(task: &str, name: &str) -> Result<Artifact> {
+    let path = V2
+        .install()?
+        .join(format!("node_modules/@balancer-labs/v2-deployments/dist/tasks/{task}/artifact/{name}.json"));
+    Ok(serde_json::from_slice(&fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?)?)
+}
+
+/// A mintable ERC-20.
+pub fn test_token() -> Result<Artifact> {
+    V2.compile(&[("TestToken.sol", include_str!("../solidity/TestToken.sol"))], "TestToken")
+}
+
+/// The compiler and input for a V3 contract.
+fn v3_job(name: &str, runs: u32) -> (&'static str, Value) {
+    let mut settings = json!({ "viaIR": true, "optimizer": { "enabled": true, "runs": runs } });
+    let (compiler, path) = if name == "Permit2" {
+        ("solc-permit2", "permit2/src/Permit2.sol".to_owned())
+    } else {
+        settings["evmVersion"] = json!("cancun");
+        settings["optimizer"]["details"] = json!({ "yulDetails": { "optimizerSteps": V3_OPTIMIZER_STEPS } });
+        ("solc", format!("@balancer-labs/v3-vault/contracts/{name}.sol"))
+    };
+    settings["outputSelection"] = json!({ &path: { name: ["abi", "evm.bytecode.object"] } });
+    (compiler, json!({ "language": "Solidity", "sources": { path: {} }, "settings": settings }))
+}
+
+/// Whether the V3 Vault and Router have been compiled.
+pub fn v3_is_built() -> bool {
+    V3_CONTRACTS
+        .as_flattened()
+        .iter()
+        .all(|&(name, runs)| V3.output_path(&v3_job(name, runs).1).is_ok_and(|path| path.exists()))
+}
+
+/// A V3 contract, such as `Vault` or `Router`. The first call compiles them all.
+pub fn v3_contract(name: &str) -> Result<Artifact> {
+    let build = |&(name, runs): &(&str, u32)| {
+        let (compiler, input) = v3_job(name, runs);
+        V3.solc(compiler, &input, name)
+    };
+    if !v3_is_built() {
+        eprintln!("Compiling Balancer V3's Vault and Router, once. This takes a few minutes.");
+        std::thread::scope(|scope| {
+            let threads = V3_CONTRACTS
+                .map(|list| scope.spawn(move || list.iter().try_for_each(|job| build(job).map(drop))));
+            threads.into_iter().try_for_each(|thread| {
+                thread.join().unwrap_or_else(|_| bail!("the compiler's thread panicked"))
+            })
+        })?;
+    }
+    build(
+        V3_CONTRACTS
+            .as_flattened()
+            .iter()
+            .find(|job| job.0 == name)
+            .with_context(|| format!("no V3 contract {name}"))?,
+    )
+}

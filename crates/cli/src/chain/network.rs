@@ -1,0 +1,47 @@
+//! Chains and addresses that `clp` knows by name.
+
+use alloy::primitives::{Address, address};
+use anyhow::{Context, Result};
+
+use crate::input::number::parse_integer;
+
+/// Balancer's V2 Vault.
+pub const V2_VAULT: Address = address!("BA12222222228d8Ba445958a75a0704d566BF2C8");
+/// BalancerQueries, on Arbitrum One.
+pub const V2_QUERIES: Address = address!("E39B5e3B6D74016b2F6A9673D7d7493B6DF549d5");
+/// Balancer's V3 Vault.
+pub const V3_VAULT: Address = address!("bA1333333333a1BA1108E8412f11850A5C319bA9");
+/// Balancer's V3 Router, on Arbitrum One.
+pub const V3_ROUTER: Address = address!("EAedc32a51c510d35ebC11088fD5fF2b47aACF2E");
+/// Permit2.
+pub const PERMIT2: Address = address!("000000000022D473030F116dDEE9F6B43aC78BA3");
+
+/// The tokens of the example files: Arbitrum One's, for which `clp node --balancer` puts stand-ins.
+pub const EXAMPLE_TOKENS: [(&str, u8, Address); 5] = [
+    ("USDC", 6, address!("af88d065e77c8cC2239327C5EDb3A432268e5831")),
+    ("USDT", 6, address!("Fd086bC7CD5C481DCC9C85ebE478A1C0b69FCbb9")),
+    ("DAI", 18, address!("DA10009cBd5D07dd0CeCc66161FC93D7c9000da1")),
+    ("WETH", 18, address!("82aF49447D8a07e3bd95BD0d56f35241523fBab1")),
+    ("WBTC", 8, address!("2f2a2543B76A4166549F7aaB2e75Bef0aefC5B0f")),
+];
+
+const CHAINS: [(&str, u64); 4] =
+    [("dev", 412_346), ("arbitrum-one", 42_161), ("arbitrum-nova", 42_170), ("arbitrum-sepolia", 421_614)];
+
+/// A chain id, or the name of a chain.
+pub fn parse_chain(text: &str) -> Result<u64> {
+    let name = text.replace([' ', '_'], "-");
+    let known = CHAINS.iter().find(|chain| chain.0.eq_ignore_ascii_case(&name)).map(|chain| chain.1);
+    let names = || CHAINS.map(|chain| chain.0).join(", ");
+    known
+        .or_else(|| parse_integer(text).ok())
+        .with_context(|| format!("{text:?} is neither a chain id nor one of {}", names()))
+}
+
+/// A chain's id, with its name if it is known.
+pub fn chain_title(id: u64) -> String {
+    CHAINS
+        .iter()
+        .find(|chain| chain.1 == id)
+        .map_or(format!("chain {id}"), |chain| format!("{} (chain {id})", chain.0))
+}

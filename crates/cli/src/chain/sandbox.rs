@@ -1,0 +1,254 @@
+//! Balancer's real contracts and test tokens on a development chain.
+
+use alloy::{
+    primitives::{
+        Address, B256, Bytes, U256,
+        aliases::{U48, U160},
+    },
+    sol,
+    sol_types::{SolCall, SolValue},
+};
+use anyhow::{Context, Result};
+use clp_abi::{
+    CapParams, PoolConfig, V2Controls, V3Controls,
+    external::{IAuthorizer, IERC20, IFeesCollector, IPermit2, IVaultV2},
+};
+use clp_devnode::{Config, Server};
+use clp_math::Params;
+use serde_json::{Value, json};
+
+use super::{
+    Client, Tx,
+    creation::{Controls, NewPool, factory_steps},
+    live::LivePool,
+    network,
+    program::{cache_step, is_cached},
+};
+use crate::{
+    artifacts::{self, Artifact},
+    pool::Vault,
+    programs::FACTORY,
+};
+
+sol! {
+    /// The test token's faucet.
+    function mint(address to, uint256 amount);
+}
+
+const DAY: u32 = 86_400;
+
+/// Where Balancer's contracts are.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Addresses {
+    /// The authorizer of both vaults. The sandbox's account is its admin.
+    pub authorizer: Address,
+    /// The V2 Vault.
+    pub v2_vault: Address,
+    /// BalancerQueries.
+    pub queries: Address,
+    /// The V3 Vault, or zero.
+    pub v3_vault: Address,
+    /// The V3 Router, or zero.
+    pub router: Address,
+    /// Permit2, or zero.
+    pub permit2: Address,
+}
+
+/// A chain with Balancer on it.
+pub struct Sandbox {
+    /// The admin's client.
+    pub client: Client,
+    /// Balancer's contracts.
+    pub addresses: Addresses,
+    /// The embedded node, if it is ours. There, contracts stand at their addresses of Arbitrum One.
+    pub server: Option<Server>,
+}
+
+impl Sandbox {
+    /// Starts an embedded node, with the V2 Vault and, if asked, the V3 Vault.
+    pub fn embedded(config: Config, with_v3: bool) -> Result<Self> {
+        let server = Server::start(0, config)?;
+        Self::new(Client::connect(&server.url())?.with_dev_account()?, Some(server), with_v3)
+    }
+
+    /// Deploys Balancer through `client`.
+    pub fn new(client: Client, server: Option<Server>, with_v3: bool) -> Result<Self> {
+        let mut sandbox = Self { client, addresses: Addresses::default(), server };
+        sandbox.addresses = sandbox.deploy_v2()?;
+        if with_v3 {
+            sandbox.addresses = sandbox.deploy_v3()?;
+        }
+        Ok(sandbox)
+    }
+
+    /// Deploys a contract: on the embedded node at `place`, if one is given.
+    pub fn deploy(&self, artifact: &Artifact, arguments: &[u8], place: Option<Address>) -> Result<Address> {
+        let init_code = Bytes::from([&artifact.bytecode[..], arguments].concat());
+        let Some(place) = place.filter(|_| self.server.is_some()) else {
+            return self
+                .client
+                .send(&Tx { data: init_code, ..Tx::default() })?
+                .contract_address
+                .context("no contract was created");
+        };
+        // Run the constructor at that address, then leave there the code that it returns.
+        let set_code = |code: Bytes| self.client.request::<Value>("anvil_setCode", json!([place, code]));
+        let construct = Tx { to: Some(place), ..Tx::default() };
+        set_code(init_code)?;
+        let code = self.client.simulate(&construct, Value::Null)?;
+        self.client.send(&construct)?;
+        set_code(code)?;
+        Ok(place)
+    }
+
+    fn deploy_v2(&self) -> Result<Addresses> {
+        let deploy = |task: &str, name: &str, arguments: Vec<u8>, place: Option<Address>| {
+            self.deploy(&artifacts::v2_deployment(task, name)?, &arguments, place)
+        };
+        let authorizer = deploy("20210418-authorizer", "Authorizer", self.client.account.abi_encode(), None)?;
+        let arguments = (authorizer, weth(), 90 * DAY, 30 * DAY).abi_encode();
+        let v2_vault = deploy("20210418-vault", "Vault", arguments, Some(network::V2_VAULT))?;
+        let queries = deploy(
+            "20220721-balancer-queries",
+            "BalancerQueries",
+            v2_vault.abi_encode(),
+            Some(network::V2_QUERIES),
+        )?;
+        Ok(Addresses { authorizer, v2_vault, queries, ..Addresses::default() })
+    }
+
+    fn deploy_v3(&self) -> Result<Addresses> {
+        let deploy = |name: &str, arguments: Vec<u8>, place: Option<Address>| {
+            self.deploy(&artifacts::v3_contract(name)?, &arguments, place)
+        };
+        // The three contracts before the Vault must know its address.
+        let vault = if self.server.is_some() {
+            network::V3_VAULT
+        } else {
+            self.client.account.create(self.client.nonce("latest")? + 3)
+        };
+        let admin = deploy(
+            "VaultAdmin",
+            (vault, 4 * 365 * DAY, 180 * DAY, 1_000_000_u32, 10_000_u32).abi_encode(),
+            None,
+        )?;
+        let extension = deploy("VaultExtension", (vault, admin).abi_encode(), None)?;
+        let controller = deploy("ProtocolFeeController", (vault, 0_u32, 0_u32).abi_encode(), None)?;
+        let v3_vault =
+            deploy("Vault", (extension, self.addresses.authorizer, controller).abi_encode(), Some(vault))?;
+        let permit2 = deploy("Permit2", Vec::new(), Some(network::PERMIT2))?;
+        let router = deploy(
+            "Router",
+            (vault, weth(), permit2, "Router".to_owned()).abi_encode_params(),
+            Some(network::V3_ROUTER),
+        )?;
+        Ok(Addresses { v3_vault, permit2, router, ..self.addresses })
+    }
+
+    /// A vault's address.
+    pub fn vault_address(&self, vault: Vault) -> Address {
+        if vault == Vault::V2 { self.addresses.v2_vault } else { self.addresses.v3_vault }
+    }
+
+    /// Deploys a test token.
+    pub fn token(&self, symbol: &str, decimals: u8, place: Option<Address>) -> Result<Address> {
+        self.deploy(
+            &artifacts::test_token()?,
+            &(symbol.to_owned(), u32::from(decimals)).abi_encode_params(),
+            place,
+        )
+    }
+
+    /// Mints test tokens.
+    pub fn mint(&self, token: Address, to: Address, amount: U256) -> Result<()> {
+        self.client.send(&Tx::call(token, &mintCall { to, amount })).map(drop)
+    }
+
+    /// What an account sends to let both vaults take a token without limit.
+    pub fn approvals(&self, token: Address) -> Vec<Tx> {
+        let Addresses { v2_vault, permit2, router, .. } = self.addresses;
+        let approve = |spender: Address| Tx::call(token, &IERC20::approveCall { spender, amount: U256::MAX });
+        let permit = Tx::call(
+            permit2,
+            &IPermit2::approveCall { token, spender: router, amount: U160::MAX, expiry: U48::MAX },
+        );
+        if router.is_zero() {
+            vec![approve(v2_vault)]
+        } else {
+            vec![approve(v2_vault), approve(permit2), permit]
+        }
+    }
+
+    /// Gives the admin plenty of a test token, and lets both vaults take it.
+    pub fn fund(&self, token: Address) -> Result<()> {
+        self.mint(token, self.client.account, U256::ONE << 200)?;
+        self.approvals(token).iter().try_for_each(|tx| self.client.send(tx).map(drop))
+    }
+
+    /// Deploys and activates the programs and the factory for a vault, and caches them if asked.
+    pub fn install(&self, vault: Vault, cached: bool) -> Result<()> {
+        self.client.send_all(&factory_steps(&self.client, vault, self.vault_address(vault))?, |_, _| {})?;
+        for program in [vault.program().address(), FACTORY.address()] {
+            if cached && !is_cached(&self.client, program)? {
+                self.client.send(&cache_step(&self.client, program, None)?.tx)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A pool of these ascending tokens, without rate providers, in which the admin has every role.
+    pub fn new_pool(&self, vault: Vault, params: &Params, tokens: &[Address], swap_fee: U256) -> NewPool {
+        let admin = self.client.account;
+        let controls = match vault {
+            Vault::V2 => {
+                let cap = CapParams { capEnabled: false, perAddressCap: Default::default(), globalCap: 0 };
+                Controls::V2(V2Controls::from((admin, admin, 3650 * DAY, 30 * DAY, admin, cap)))
+            }
+            Vault::V3 => Controls::V3(V3Controls::from((
+                admin,
+                admin,
+                Address::ZERO,
+                3650 * DAY,
+                Address::ZERO,
+                false,
+                false,
+                false,
+            ))),
+        };
+        let config = PoolConfig {
+            name: "Concentrated liquidity pool".to_owned(),
+            symbol: "CLP".to_owned(),
+            curve: params.kind() as u8,
+            params: params.values(),
+            tokens: tokens.to_vec(),
+            rateProviders: vec![Address::ZERO; tokens.len()],
+            swapFee: swap_fee,
+        };
+        NewPool { vault_address: self.vault_address(vault), config, controls, label: String::new() }
+    }
+
+    /// Reads a pool.
+    pub fn pool(&self, address: Address) -> Result<LivePool> {
+        LivePool::load(&self.client, address, self.addresses.router)
+    }
+
+    /// Lets the admin do what has this id.
+    pub fn grant(&self, action_id: B256) -> Result<()> {
+        let call = IAuthorizer::grantRoleCall { role: action_id, account: self.client.account };
+        self.client.send(&Tx::call(self.addresses.authorizer, &call)).map(drop)
+    }
+
+    /// Sets the V2 Vault's protocol fee percentage, and returns its fee collector.
+    pub fn set_protocol_fee(&self, percentage: U256) -> Result<Address> {
+        let collector =
+            self.client.view(self.addresses.v2_vault, IVaultV2::getProtocolFeesCollectorCall {})?;
+        let selector = IFeesCollector::setSwapFeePercentageCall::SELECTOR.into();
+        self.grant(self.client.view(collector, IFeesCollector::getActionIdCall { selector })?)?;
+        self.client.send(&Tx::call(collector, &IFeesCollector::setSwapFeePercentageCall { percentage }))?;
+        Ok(collector)
+    }
+}
+
+fn weth() -> Address {
+    network::EXAMPLE_TOKENS[3].2
+}

@@ -1,0 +1,75 @@
+//! `clp gas`.
+
+use anyhow::Result;
+use clap::Args;
+use clp_math::CurveKind;
+use serde_json::json;
+
+use crate::{
+    gas::{self, Row},
+    output::{grouped, say, table},
+    pool::{Vault, parse_curve},
+};
+
+/// Measure the pools' gas on the embedded chain, beside the Solidity pools'
+#[derive(Args)]
+#[command(after_help = "Examples:\n  clp gas --vault 2\n  clp gas --profile --curve 3clp --step join")]
+pub struct Gas {
+    /// Only this vault. Balancer V3 takes a few minutes to build, once [default: both; with --profile, 2]
+    #[arg(long)]
+    vault: Option<Vault>,
+    /// Break one step's gas down by function
+    #[arg(long)]
+    profile: bool,
+    /// The curve to profile
+    #[arg(long, default_value = "eclp", value_parser = parse_curve, requires = "profile")]
+    curve: CurveKind,
+    /// The step to profile
+    #[arg(long, default_value = "swapGivenIn", requires = "profile")]
+    step: String,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Gas {
+    pub fn run(self) -> Result<()> {
+        if self.profile {
+            return self.print_profile();
+        }
+        let vaults = self.vault.map_or(vec![Vault::V2, Vault::V3], |vault| vec![vault]);
+        let rows = vaults.into_iter().map(gas::measure).collect::<Result<Vec<_>>>()?.concat();
+        if self.json {
+            // A row to a line, so that the committed snapshot has readable diffs.
+            let lines = rows.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>()?;
+            return say(format!("[\n{}\n]", lines.join(",\n")));
+        }
+        let header =
+            ["vault", "curve", "step", "pool", "uncached", "Solidity", "transaction", "uncached", "Solidity"];
+        say(table(&header, &rows.iter().map(cells).collect::<Vec<_>>()))
+    }
+
+    fn print_profile(&self) -> Result<()> {
+        let causes = gas::profile(self.vault.unwrap_or(Vault::V2), self.curve, &self.step)?;
+        if self.json {
+            return say(json!(
+                causes.iter().map(|(cause, gas)| json!({ "cause": cause, "gas": gas })).collect::<Vec<_>>()
+            ));
+        }
+        let total: f64 = causes.iter().map(|cause| cause.1).sum();
+        let row = |(cause, gas): &(String, f64)| {
+            vec![format!("{gas:.1}"), format!("{:.1}%", 100.0 * gas / total), cause.clone()]
+        };
+        say(table(
+            &["gas", "share", "cause"],
+            &causes.iter().chain([&("total".to_owned(), total)]).map(row).collect::<Vec<_>>(),
+        ))
+    }
+}
+
+fn cells(row: &Row) -> Vec<String> {
+    let pool = [Some(row.pool_cached), Some(row.pool_uncached), row.solidity_pool];
+    let figures = pool.into_iter().chain([Some(row.tx_cached), Some(row.tx_uncached), row.solidity_tx]);
+    let names = [format!("V{}", row.vault), row.curve.clone(), row.step.clone()];
+    names.into_iter().chain(figures.map(|gas| gas.map_or("-".to_owned(), grouped))).collect()
+}

@@ -1,0 +1,41 @@
+//! Where a step's gas goes inside the pool's program.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result};
+use clp_math::CurveKind;
+
+use super::{replay, scenario};
+use crate::pool::Vault;
+
+const INK_PER_GAS: f64 = 10_000.0;
+
+/// The gas of a step's pool frames, cached, by cause and most costly first: the entry, each host call
+/// with the gas that it bought, and each function's own operators.
+pub fn profile(vault: Vault, kind: CurveKind, step: &str) -> Result<Vec<(String, f64)>> {
+    let names = || {
+        ["create", "init"]
+            .into_iter()
+            .chain(scenario::steps(vault).iter().map(|step| step.0))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let measured = replay(vault, kind, true, true)?.into_iter().find(|measured| measured.0 == step);
+    let (_, measurement) = measured
+        .with_context(|| format!("V{} has no step {step:?}; its steps are {}", vault as u8, names()))?;
+
+    let mut causes: BTreeMap<String, f64> = BTreeMap::new();
+    for run in measurement.frames.iter().filter_map(|frame| frame.get("stylus")) {
+        *causes.entry("entry".to_owned()).or_default() += run["entryGas"].as_f64().unwrap_or_default();
+        let entries = |key: &str| run[key].as_object().into_iter().flatten();
+        let host_calls = entries("inkByHostCall").map(|(name, ink)| (format!("host call {name}"), ink));
+        let functions = entries("inkByFunction")
+            .map(|(index, ink)| (vault.program().function_name(index).unwrap_or(index).to_owned(), ink));
+        for (cause, ink) in host_calls.chain(functions) {
+            *causes.entry(cause).or_default() += ink.as_f64().unwrap_or_default() / INK_PER_GAS;
+        }
+    }
+    let mut causes: Vec<_> = causes.into_iter().collect();
+    causes.sort_by(|a, b| b.1.total_cmp(&a.1));
+    Ok(causes)
+}

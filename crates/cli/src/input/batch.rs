@@ -1,0 +1,159 @@
+//! The JSON lines of `clp quote --batch` and `clp inspect --batch`.
+
+use std::{
+    borrow::Cow,
+    collections::HashMap,
+    io::{BufRead, BufReader, BufWriter, Read, Write},
+};
+
+use alloy::primitives::U256;
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use clp_math::{AnyCurve, CurveKind, ONE, Params, Rounding, Swap, SwapKind, Token, v2};
+use serde::Deserialize;
+use serde_json::{Value, json, value::RawValue};
+
+use super::text;
+use crate::pool::{Vault, parse_curve, token_price};
+
+const MAX_LINE_BYTES: u64 = 64 << 10;
+
+/// Deriving an E-CLP takes as long as a hundred quotes, so this many curves are remembered.
+const REMEMBERED_CURVES: usize = 1024;
+
+#[derive(Deserialize)]
+struct Line<'a> {
+    #[serde(borrow)]
+    curve: Cow<'a, str>,
+    #[serde(borrow)]
+    params: HashMap<Cow<'a, str>, &'a RawValue>,
+    balances: Vec<&'a RawValue>,
+    token_in: usize,
+    token_out: usize,
+    amount: Option<&'a RawValue>,
+    kind: Option<Cow<'a, str>>,
+    decimals: Option<Vec<u8>>,
+    rates: Option<Vec<&'a RawValue>>,
+    has_rate_provider: Option<Vec<bool>>,
+    swap_fee: Option<&'a RawValue>,
+    vault: Option<u8>,
+}
+
+/// A line's pool, and the rest of the line.
+pub struct Query<'a> {
+    line: Line<'a>,
+    curve: AnyCurve,
+    tokens: Vec<Token>,
+    balances: Vec<U256>,
+}
+
+/// A decimal string, or a JSON integer.
+fn integer(field: &str, raw: &RawValue) -> Result<U256> {
+    let digits = raw.get().trim_matches('"');
+    ensure!(
+        !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()),
+        "`{field}` must be a whole number in decimal digits"
+    );
+    U256::from_str_radix(digits, 10).map_err(|_| anyhow!("`{field}` does not fit 256 bits"))
+}
+
+type Curves = HashMap<Vec<U256>, clp_math::Result<AnyCurve>>;
+
+impl<'a> Query<'a> {
+    fn parse(bytes: &'a [u8], curves: &mut Curves) -> Result<Self> {
+        ensure!(bytes.trim_ascii_start().starts_with(b"{"), "the line is not a JSON object");
+        let line: Line = serde_json::from_slice(bytes).context("the line is not a valid request")?;
+        let kind = parse_curve(&line.curve)?;
+        let param = |name: &&str| {
+            integer(name, line.params.get(*name).with_context(|| format!("`params` has no `{name}`"))?)
+        };
+        let values = kind.param_names().iter().map(param).collect::<Result<Vec<_>>>()?;
+        if curves.len() >= REMEMBERED_CURVES {
+            curves.clear();
+        }
+        let curve =
+            (*curves.entry(values).or_insert_with_key(|values| Params::from_values(kind, values)?.build()))?;
+        let balances = line.balances.iter().map(|raw| integer("balances", raw)).collect::<Result<_>>()?;
+        Ok(Self { tokens: line.tokens(kind)?, line, curve, balances })
+    }
+
+    /// The answer of `clp quote --batch`.
+    pub fn quote(&self) -> Result<Value> {
+        let line = &self.line;
+        let kind = match line.kind.as_deref() {
+            Some("exact_in") => SwapKind::ExactIn,
+            Some("exact_out") => SwapKind::ExactOut,
+            _ => bail!("`kind` must be exact_in or exact_out"),
+        };
+        let vault = match line.vault {
+            None | Some(2) => Vault::V2,
+            Some(3) => Vault::V3,
+            _ => bail!("`vault` must be 2 or 3"),
+        };
+        let amount = integer("amount", line.amount.context("`amount` is missing")?)?;
+        let fee = line.swap_fee.map_or(Ok(U256::ZERO), |raw| integer("swap_fee", raw))?;
+        let swap = Swap { kind, token_in: line.token_in, token_out: line.token_out, amount };
+        Ok(
+            json!({ "amount": vault.quote(&self.curve, &self.tokens, &self.balances, fee, &swap)?.to_string() }),
+        )
+    }
+
+    /// The answer of `clp inspect --batch`.
+    pub fn inspect(&self) -> Result<Value> {
+        let invariant = v2::invariant(&self.curve, &self.tokens, &self.balances, Rounding::Down)?;
+        let price =
+            token_price(&self.curve, &self.tokens, &self.balances, self.line.token_in, self.line.token_out)?;
+        Ok(json!({ "invariant": invariant.to_string(), "price": price.to_string() }))
+    }
+}
+
+impl Line<'_> {
+    fn tokens(&self, kind: CurveKind) -> Result<Vec<Token>> {
+        let count = kind.token_count();
+        let lengths = [
+            ("balances", Some(self.balances.len())),
+            ("decimals", self.decimals.as_ref().map(Vec::len)),
+            ("rates", self.rates.as_ref().map(Vec::len)),
+            ("has_rate_provider", self.has_rate_provider.as_ref().map(Vec::len)),
+        ];
+        for (field, length) in lengths {
+            ensure!(
+                length.is_none_or(|length| length == count),
+                "`{field}` must have {count} entries, one for each token"
+            );
+        }
+        let token = |index: usize| {
+            let rate = self.rates.as_ref().map_or(Ok(ONE), |rates| integer("rates", rates[index]))?;
+            let rated = rate != ONE || self.has_rate_provider.as_ref().is_some_and(|flags| flags[index]);
+            Ok(Token::new(
+                self.decimals.as_ref().map_or(18, |decimals| decimals[index]),
+                rated.then_some(rate),
+            )?)
+        };
+        (0..count).map(token).collect()
+    }
+}
+
+/// Answers each line of `input` with a line of `output`, in constant memory. A bad line gets an error
+/// and does not stop the rest.
+pub fn stream(input: impl Read, output: impl Write, answer: impl Fn(&Query) -> Result<Value>) -> Result<()> {
+    let (mut input, mut output) =
+        (BufReader::with_capacity(1 << 16, text::decoded(input)), BufWriter::new(output));
+    let (mut line, mut curves) = (Vec::new(), Curves::new());
+    loop {
+        // The other side may be waiting for an answer before it sends more.
+        if !input.buffer().contains(&b'\n') {
+            output.flush()?;
+        }
+        line.clear();
+        if input.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line)? == 0 {
+            return Ok(());
+        }
+        let result = if line.len() as u64 == MAX_LINE_BYTES && !line.ends_with(b"\n") {
+            input.skip_until(b'\n')?;
+            Err(anyhow!("the line is longer than the limit of {} KiB", MAX_LINE_BYTES >> 10))
+        } else {
+            Query::parse(&line, &mut curves).and_then(|query| answer(&query))
+        };
+        writeln!(output, "{}", result.unwrap_or_else(|error| json!({ "error": format!("{error:#}") })))?;
+    }
+}

@@ -1,0 +1,74 @@
+//! The deployment record: what `clp deploy` made, and where.
+
+use std::path::{Path, PathBuf};
+
+use alloy::primitives::{Address, B256};
+use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::text;
+use crate::output::write_atomically;
+
+/// The format's version.
+pub const VERSION: u32 = 1;
+
+/// A deployed pool.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Record {
+    /// The format's version.
+    pub version: u32,
+    /// The chain.
+    pub chain_id: u64,
+    /// The pool.
+    pub pool: Address,
+    /// The pool's id in the V2 Vault.
+    pub pool_id: Option<B256>,
+    /// 2 or 3.
+    pub vault_version: u8,
+    /// The Vault.
+    pub vault: Address,
+    /// The V3 Router.
+    pub router: Option<Address>,
+    /// The factory that made the pool.
+    pub factory: Address,
+    /// The program of which the pool is a copy.
+    pub program: Address,
+    /// Who created the pool.
+    pub creator: Address,
+    /// The salt given to the factory: a hash of all the pool's settings.
+    pub salt: B256,
+    /// The curve.
+    pub curve: String,
+    /// The curve's parameters, as read back.
+    pub params: Value,
+    /// The tokens, in the Vault's order.
+    pub tokens: Vec<Address>,
+}
+
+impl Record {
+    /// Where the record of a pool file's deployment on a chain is kept: beside the file.
+    pub fn default_path(pool_file: &Path, chain_id: u64) -> PathBuf {
+        pool_file.with_extension(format!("{chain_id}.deployment.json"))
+    }
+
+    /// Reads a record.
+    pub fn load(path: &Path) -> Result<Self> {
+        let parse = |text: &str| -> Result<Self> {
+            let value: Value = serde_json::from_str(text)?;
+            ensure!(
+                value["version"] == VERSION,
+                "this clp reads records of version {VERSION}, not {}",
+                value["version"]
+            );
+            Ok(serde_json::from_value(value)?)
+        };
+        parse(&text::read(path, 64 << 10)?)
+            .with_context(|| format!("the deployment record {}", path.display()))
+    }
+
+    /// Writes the record, whole or not at all.
+    pub fn save(&self, path: &Path) -> Result<()> {
+        write_atomically(path, format!("{}\n", serde_json::to_string_pretty(self)?).as_bytes())
+    }
+}

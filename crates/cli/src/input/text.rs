@@ -1,0 +1,45 @@
+//! Text files, as editors and spreadsheets save them.
+
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
+
+use anyhow::{Context, Result, anyhow, ensure};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+/// Turns UTF-16 with a byte-order mark into UTF-8, and drops a UTF-8 mark. Other bytes pass.
+pub fn decoded(reader: impl Read) -> impl Read {
+    DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(reader)
+}
+
+/// The text of a file of at most `max_bytes`, with Unix line ends. The path `-` is standard input.
+pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
+    let load = || -> Result<String> {
+        let source: Box<dyn Read> =
+            if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        let mut bytes = Vec::new();
+        source.take(max_bytes + 1).read_to_end(&mut bytes)?;
+        ensure!(bytes.len() as u64 <= max_bytes, "it is larger than the limit of {} KiB", max_bytes / 1024);
+        decode(&bytes)
+    };
+    load().with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// Text from UTF-8 or UTF-16, with Unix line ends.
+pub fn decode(bytes: &[u8]) -> Result<String> {
+    // UTF-16 without a mark shows by the zero byte in its first character.
+    let mark: &[u8] = match bytes {
+        [1..0x80, 0, ..] => &[0xff, 0xfe],
+        [0, 1..0x80, ..] => &[0xfe, 0xff],
+        _ => &[],
+    };
+    let mut utf8 = Vec::new();
+    decoded(mark.chain(bytes)).read_to_end(&mut utf8)?;
+    let text = String::from_utf8(utf8).map_err(|error| {
+        let line = error.as_bytes()[..error.utf8_error().valid_up_to()].split(|&byte| byte == b'\n').count();
+        anyhow!("line {line} is neither UTF-8 nor UTF-16; save the file as UTF-8")
+    })?;
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}

@@ -1,0 +1,147 @@
+//! Tables, numbers and files, as `clp` writes them.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+    path::Path,
+};
+
+use alloy::primitives::U256;
+use anyhow::{Context, Result};
+use comfy_table::{CellAlignment, Table, presets};
+use serde_json::Value;
+
+/// Text from a file or the chain, with control and direction characters escaped so that it cannot
+/// steer a terminal.
+pub fn printable(text: &str) -> String {
+    let unsafe_char = |c: char| {
+        c.is_control()
+            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    text.chars()
+        .map(|c| if unsafe_char(c) { c.escape_unicode().to_string() } else { c.to_string() })
+        .collect()
+}
+
+/// As [`printable`], but line ends stay.
+pub fn printable_lines(text: &str) -> String {
+    text.lines().map(printable).collect::<Vec<_>>().join("\n")
+}
+
+/// Prints a line to standard output. Unlike `println!`, a closed pipe is an error and not a panic.
+pub fn say(text: impl Display) -> Result<()> {
+    Ok(writeln!(io::stdout(), "{text}")?)
+}
+
+/// A table. Columns of numbers are aligned to the right.
+pub fn table(header: &[&str], rows: &[Vec<String>]) -> String {
+    let mut table = Table::new();
+    table.load_preset(presets::NOTHING);
+    if !header.is_empty() {
+        table.set_header(header);
+    }
+    table.add_rows(rows.iter().map(|row| row.iter().map(|cell| printable(cell))));
+    for (index, column) in table.column_iter_mut().enumerate() {
+        let numeric = |cell: &String| cell.chars().all(|c| c.is_ascii_digit() || ".,-+%e×".contains(c));
+        if !header.is_empty() && rows.iter().all(|row| row.get(index).is_none_or(numeric)) {
+            column.set_cell_alignment(CellAlignment::Right);
+        }
+        column.set_padding((0, 2));
+    }
+    table.trim_fmt()
+}
+
+/// A result with two forms: labelled lines for a person, and a JSON object for a program.
+#[derive(Default)]
+pub struct Report {
+    rows: Vec<Vec<String>>,
+    json: serde_json::Map<String, Value>,
+}
+
+impl Report {
+    /// Adds a line for a person.
+    pub fn line(&mut self, label: impl Display, text: impl Display) -> &mut Self {
+        self.rows.push(vec![label.to_string(), text.to_string()]);
+        self
+    }
+
+    /// Adds a field for a program.
+    pub fn field(&mut self, key: &str, value: impl Into<Value>) -> &mut Self {
+        self.json.insert(key.to_owned(), value.into());
+        self
+    }
+
+    /// The lines for a person.
+    pub fn text(&self) -> String {
+        table(&[], &self.rows)
+    }
+
+    /// Prints one of the forms.
+    pub fn print(&self, json: bool) -> Result<()> {
+        say(if json { serde_json::to_string(&self.json)? } else { self.text() })
+    }
+}
+
+/// A raw amount in whole units, exactly and without trailing zeros.
+pub fn units(raw: U256, decimals: u8) -> String {
+    let digits = format!("{:0>width$}", raw.to_string(), width = usize::from(decimals) + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - usize::from(decimals));
+    format!("{whole}.{fraction}").trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+/// An 18-decimal number.
+pub fn decimal(value: U256) -> String {
+    units(value, 18)
+}
+
+/// An 18-decimal fraction, as a percentage.
+pub fn percent(value: U256) -> String {
+    format!("{}%", units(value, 16))
+}
+
+/// Integers as the decimal strings of JSON output.
+pub fn strings(values: &[impl ToString]) -> Vec<String> {
+    values.iter().map(ToString::to_string).collect()
+}
+
+/// An integer with its thousands separated.
+pub fn grouped(value: u64) -> String {
+    let digits = value.to_string();
+    digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect::<Vec<_>>().join(",")
+}
+
+/// Replaces a file whole or not at all.
+pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
+    let write = || -> io::Result<()> {
+        let temporary = path.with_added_extension(format!("{}.tmp", std::process::id()));
+        std::fs::write(&temporary, contents)?;
+        std::fs::rename(&temporary, path).inspect_err(|_| _ = std::fs::remove_file(&temporary))
+    };
+    write().with_context(|| format!("cannot write {}", path.display()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_print_exactly() {
+        let cases = [
+            (0, 0, "0"),
+            (0, 6, "0"),
+            (100, 0, "100"),
+            (1_000_500, 6, "1.0005"),
+            (20_000_000, 6, "20"),
+            (7, 3, "0.007"),
+        ];
+        for (raw, decimals, text) in cases {
+            assert_eq!(units(U256::from(raw), decimals), text);
+        }
+        assert_eq!([grouped(999), grouped(1_234_567)], ["999", "1,234,567"]);
+    }
+
+    #[test]
+    fn escape_sequences_stay_text() {
+        assert_eq!(printable("a\u{1b}[2J\n€"), "a\\u{1b}[2J\\u{a}€");
+    }
+}
