@@ -45,6 +45,10 @@ pub enum Error {
     ZeroDivision,
     /// Newton's method used up its steps.
     NoConvergence,
+    /// The cost function is not convex for this coupling.
+    NotConvex,
+    /// An input lies where the formula has no meaning.
+    Domain,
 }
 
 impl fmt::Display for Error {
@@ -66,8 +70,10 @@ impl fmt::Display for Error {
             Self::OutOfRange => "the trade leaves the pool's price range or exceeds its balance",
             Self::TooLarge => "a value is too large: balances must be below 2^128 and results below 2^256",
             Self::TradeTooSmall => "the V3 Vault refuses trades below 1e6 wei of 18 decimals",
-            Self::ZeroDivision => "division by zero: the pool is empty, or a price or amount is zero",
+            Self::ZeroDivision => "division by zero: the pool is empty, or an amount is zero",
             Self::NoConvergence => "the 3-CLP's invariant did not converge",
+            Self::NotConvex => "the cost function is convex only for -2/(n-1) <= b <= 2",
+            Self::Domain => "outside the formula's domain: a price is zero or negative, a bid is above its ask, or a point is off the arc",
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Swap fees, which are charged on the token paid in (CLP paper, section 2.3).
 
-use crate::{Error, ONE, Result, Rounding, U256, mul_div};
+use crate::{Error, ONE, Result, Rounding, U256, mul_div, num::narrow};
 
 /// The lowest swap fee of a pool, 0.0001%. Below it, rounding in the V3 Vault could make liquidity
 /// operations a cheaper way to swap.
@@ -22,12 +22,8 @@ pub fn add_fee(amount_in: U256, fee: U256) -> Result<U256> {
 }
 
 /// Checks that a pool may charge `fee`, where its vault allows at most `max`.
+#[inline]
 pub fn check(fee: U256, max: U256) -> Result<()> {
-    if fee < MIN_SWAP_FEE {
-        Err(Error::FeeTooLow)
-    } else if fee > max {
-        Err(Error::FeeTooHigh)
-    } else {
-        Ok(())
-    }
+    let fee = narrow(fee).filter(|&fee| fee <= max.saturating_to()).ok_or(Error::FeeTooHigh)?;
+    if fee < MIN_SWAP_FEE.wrapping_to() { Err(Error::FeeTooLow) } else { Ok(()) }
 }

@@ -25,9 +25,11 @@
 
 extern crate alloc;
 
+pub mod analytics;
 mod curve;
 mod error;
 pub mod fee;
+pub mod market;
 mod num;
 pub mod shares;
 mod swap;

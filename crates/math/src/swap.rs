@@ -62,16 +62,17 @@ pub(crate) fn exchange(
     }
     let invariant = curve::invariant::<Up>(curve, tokens, ceilings_raw.unwrap_or(balances_raw))?.pin();
 
-    // The indices and the balances' sizes are checked above.
     let (given, calculated) = swap.given_and_calculated();
-    let [given_before, calculated_before]: [u128; 2] =
-        [balances_raw[given].wrapping_to(), balances_raw[calculated].wrapping_to()];
+    let side = |index: usize| Some((tokens.get(index)?, narrow(*balances_raw.get(index)?)?));
+    let (given_token, given_before) = side(given).ok_or(Error::TokenIndex)?;
+    let (calculated_token, calculated_before) = side(calculated).ok_or(Error::TokenIndex)?;
     let given_after = match swap.kind {
         SwapKind::ExactIn => given_before.checked_add(amount),
         SwapKind::ExactOut => given_before.checked_sub(amount),
     };
-    after[given] = tokens[given].scale::<Down>(given_after.ok_or(Error::OutOfRange)?)?.pin();
-    let calculated_after = tokens[calculated].unscale(curve.balance_bound(invariant, &after, calculated)?)?;
+    let given_after = given_token.scale::<Down>(given_after.ok_or(Error::OutOfRange)?)?;
+    *after.get_mut(given).ok_or(Error::TokenIndex)? = given_after.pin();
+    let calculated_after = calculated_token.unscale(curve.balance_bound(invariant, &after, calculated)?)?;
 
     // Dust can be worth less than the rounding, and then buys nothing.
     Ok(U256::from(match swap.kind {

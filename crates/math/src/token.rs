@@ -3,7 +3,7 @@
 use crate::{
     Curve, Error, MAX_TOKENS, ONE, Result, U256,
     curve::{Reserves, wad},
-    num::{Bound, Dyadic, Side, narrow},
+    num::{Bound, Dyadic, Side, WAD, narrow, product},
 };
 
 /// How a token's raw units relate to the curve's.
@@ -52,8 +52,7 @@ impl Token {
 
     /// What a raw unit is worth on the curve, with 18 decimals: Balancer V2's scaling factor.
     pub fn scaling_factor(&self) -> U256 {
-        // Below 2^60 · 2^128.
-        self.multiplier().wrapping_mul(self.rate())
+        product(self.multiplier.into(), self.rate.unwrap_or(WAD.into()))
     }
 
     /// A bound on what a raw unit is worth on the curve.

@@ -2,7 +2,7 @@
 
 use crate::{
     AnyCurve, Curve, Error, ONE, Result, Rounding, Swap, SwapKind, Token, U256, curve, fee, mul_div,
-    num::{Down, Up},
+    num::{Down, Up, WAD, product},
     shares,
     swap::exchange,
 };
@@ -63,7 +63,10 @@ pub fn first_supply(curve: &AnyCurve, tokens: &[Token], amounts_raw: &[U256]) ->
         return Ok(U256::ZERO);
     }
     let ([x, y], [token_x, token_y, ..]) = (amounts_raw, tokens) else {
-        return invariant.checked_mul(U256::from(3)).ok_or(Error::TooLarge);
+        return invariant
+            .checked_add(invariant)
+            .and_then(|twice| twice.checked_add(invariant))
+            .ok_or(Error::TooLarge);
     };
     let mul_down = |a: U256, b: U256| mul_div(a, b, ONE, Rounding::Down);
     let price = spot_price(curve, tokens, amounts_raw, 0, 1)?;
@@ -99,8 +102,7 @@ pub fn protocol_fee(
 
 /// `factor · invariant / supply`, rounded down: what a share is worth in units of the invariant.
 pub fn invariant_per_share(invariant: U256, supply: U256, factor: u64) -> Result<U256> {
-    // Below 2^60 · 2^64.
-    mul_div(invariant, ONE.wrapping_mul(U256::from(factor)), supply, Rounding::Down)
+    mul_div(invariant, product(WAD.into(), factor.into()), supply, Rounding::Down)
 }
 
 /// The 2-CLP's virtual offsets `L/√β` and `L·√α`, rounded down (CLP paper, lemma 1).

@@ -26,7 +26,9 @@ pub fn on_swap(
         return exchange(curve, &PLAIN, balances, None, swap);
     }
     let (mut floors, mut ceilings) = (balances.to_vec(), balances.to_vec());
-    for (index, ((floor, ceiling), rated)) in floors.iter_mut().zip(&mut ceilings).zip(rated).enumerate() {
+    for (index, ((floor, ceiling), rated)) in
+        (0..MAX_TOKENS).zip(floors.iter_mut().zip(&mut ceilings).zip(rated))
+    {
         if rated && index != swap.token_out {
             *ceiling = ceiling.saturating_add(U256::ONE);
         }

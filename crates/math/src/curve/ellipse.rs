@@ -1,10 +1,13 @@
 //! The E-CLP's geometry: everything that follows from its parameters alone.
 
 use super::{EclpParams, MAX_PRICE, MIN_PRICE};
-use crate::{Error, I256, ONE, Result, U256, num::Real};
+use crate::{
+    Error, I256, ONE, Result, U256,
+    num::{Real, WAD, narrow},
+};
 
 /// 1e8.
-const MAX_STRETCH: U256 = ruint::uint!(100_000_000_000_000_000_000_000_000_U256);
+const MAX_STRETCH: u128 = 10_u128.pow(26);
 
 /// 1e-15, with 36 decimals.
 const NORM_TOLERANCE: u128 = 1_000_000_000_000_000_000_000;
@@ -102,28 +105,35 @@ impl Derived {
 }
 
 impl EclpParams {
+    /// The constant-circle market maker (E-CLP paper, section 1): no stretch, so no rotation matters.
+    pub const fn constant_circle(alpha: U256, beta: U256) -> Self {
+        Self { alpha, beta, c: ONE, s: U256::ZERO, lambda: ONE }
+    }
+
     fn check(&self) -> Result<()> {
-        if self.alpha < MIN_PRICE || self.alpha >= self.beta || self.beta > MAX_PRICE {
+        let within =
+            |value: U256, low: u128, high: u128| narrow(value).filter(|value| (low..=high).contains(value));
+        let price = |value: U256| {
+            within(value, MIN_PRICE.wrapping_to(), MAX_PRICE.wrapping_to()).ok_or(Error::PriceBounds)
+        };
+        if price(self.alpha)? >= price(self.beta)? {
             return Err(Error::PriceBounds);
         }
-        if self.c > ONE || self.s > ONE {
-            return Err(Error::Rotation);
-        }
-        // Each is at most 1e18, so the sum is below 2^121.
-        let [c, s, one] = [self.c, self.s, ONE].map(|value| value.wrapping_to::<u128>().wrapping_pow(2));
-        if c.wrapping_add(s).abs_diff(one) > NORM_TOLERANCE {
+        // Each square is at most 1e36, so their sum is below 2^121.
+        let one = u128::from(WAD);
+        let square =
+            |value: U256| within(value, 0, one).map(|value| value.wrapping_mul(value)).ok_or(Error::Rotation);
+        if square(self.c)?.wrapping_add(square(self.s)?).abs_diff(one * one) > NORM_TOLERANCE {
             return Err(Error::RotationNorm);
         }
-        if self.lambda < ONE || self.lambda > MAX_STRETCH {
-            return Err(Error::Stretch);
-        }
+        within(self.lambda, one, MAX_STRETCH).ok_or(Error::Stretch)?;
         Ok(())
     }
 
     /// The derived parameters of *E-CLP: Technical Overview*.
     pub fn derived(&self) -> Result<Derived> {
         let Ellipse { c, s, tau_bounds: [[ax, ay], [bx, by]], norm, .. } = Ellipse::new(self)?;
-        let one = Real::int(U256::from(10_u128.pow(38)));
+        let one = Real::int(U256::from(const { 10_u128.pow(38) }));
         // The given `(c, s)` and both `τ` are `norm` times as long as the unit vectors used here.
         let (linear, square) = (one * norm, norm * norm);
         let cubic = linear * square;

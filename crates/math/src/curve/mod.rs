@@ -90,18 +90,28 @@ pub trait Curve: Kernel + Sized {
         spot_price(self, &PLAIN, balances, base, quote)
     }
 
+    /// The balance of token `index` that keeps the invariant once the others have become those of
+    /// `after`, rounded up. For a 3-CLP this trades two tokens against the third (CLP paper,
+    /// proposition 12).
+    fn balance_after(&self, balances: &[U256], after: &[U256], index: usize) -> Result<U256> {
+        balance(self, invariant(self, &PLAIN, balances)?, after, index)
+    }
+
     /// The balance of token `index` that multiplies the invariant by `ratio` while the other
     /// balances stay, rounded up.
     fn balance_for_ratio(&self, balances: &[U256], index: usize, ratio: U256) -> Result<U256> {
-        let reserves = token::reserves::<Down>(self, &PLAIN, balances)?;
-        if index >= self.token_count() {
-            return Err(Error::TokenIndex);
-        }
         let ratio = Dyadic::new(crate::num::narrow(ratio).ok_or(Error::TooLarge)?);
-        let target: Bound<Up> = (self.invariant_bound(&reserves)? * ratio).over(wad())?;
-        // A higher target only asks for a higher balance. Plain reserves are exact.
-        self.balance_bound(target.pin(), &reserves, index)?.to_u256()
+        balance(self, (invariant(self, &PLAIN, balances)? * ratio).over(wad())?, balances, index)
     }
+}
+
+/// The balance `index` that gives at least `target` with the other `balances`.
+fn balance(curve: &impl Curve, target: Bound<Up>, balances: &[U256], index: usize) -> Result<U256> {
+    if index >= curve.token_count() {
+        return Err(Error::TokenIndex);
+    }
+    // A higher target only asks for a higher balance.
+    curve.balance_bound(target.pin(), &token::reserves::<Down>(curve, &PLAIN, balances)?, index)?.to_u256()
 }
 
 /// 1e18.

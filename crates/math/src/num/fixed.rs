@@ -18,6 +18,12 @@ pub fn narrow(value: U256) -> Option<u128> {
     value.try_into().ok()
 }
 
+/// `a · b`, which always fits.
+pub fn product(a: u128, b: u128) -> U256 {
+    let (high, low) = mul_wide(a, b);
+    U256::from_limbs([low as u64, (low >> 64) as u64, high as u64, (high >> 64) as u64])
+}
+
 /// `a · b / divisor`, computed exactly and rounded once.
 ///
 /// # Errors

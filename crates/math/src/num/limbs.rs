@@ -28,6 +28,19 @@ pub fn mul_wide(a: u128, b: u128) -> (u128, u128) {
     (high, middle << 64 | u128::from(low as u64))
 }
 
+/// Adds `a·b` to `product`, which must be zero and as long as both together. Limbs are little-endian.
+pub fn mul_limbs(a: &[u64], b: &[u64], mut product: &mut [u64]) {
+    for &factor in a {
+        let (mut carry, mut columns) = (0_u128, product.iter_mut());
+        for (&limb, column) in b.iter().zip(&mut columns) {
+            let sum = mul_64(factor, limb).wrapping_add(carry).wrapping_add((*column).into());
+            (*column, carry) = (sum as u64, sum >> 64);
+        }
+        columns.take(1).for_each(|column| *column = carry as u64);
+        product = product.get_mut(1..).unwrap_or_default();
+    }
+}
+
 /// The quotient and remainder of `(high, low)` by `divisor`, which must have its top bit set and
 /// exceed `high`. Knuth, *The Art of Computer Programming*, 4.3.1, algorithm D.
 pub fn div_wide(high: u128, mut low: u128, divisor: u128) -> (u128, u128) {

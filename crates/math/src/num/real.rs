@@ -42,10 +42,55 @@ impl Real {
         Self::int(value) / Self::int(ONE)
     }
 
+    /// A bound's own value.
+    pub fn from_dyadic(value: Dyadic) -> Self {
+        let magnitude = value.shift(FRACTION_BITS as i32).to_uint(Rounding::Down);
+        let zero = Self::small(0);
+        zero.derive(&zero, magnitude, false, Error::TooLarge)
+    }
+
+    /// Whether `self < other`. A failed operand is an error.
+    pub fn below(self, other: Self) -> Result<bool> {
+        let difference = self - other;
+        difference.valid().map(|_| difference.negative)
+    }
+
+    /// The larger of the two, or the one that failed.
+    pub fn max(self, other: Self) -> Self {
+        self.below(other).map_or(self - other, |below| if below { other } else { self })
+    }
+
+    /// The smaller of the two, or the one that failed.
+    pub fn min(self, other: Self) -> Self {
+        -(-self).max(-other)
+    }
+
+    /// `self` to a small power.
+    pub fn pow(self, exponent: usize) -> Self {
+        (0..exponent).fold(Self::small(1), |power, _| power * self)
+    }
+
+    /// The root of a small degree, of a positive number, by Newton's method from above.
+    pub fn root(self, degree: usize) -> Self {
+        let bits = (self.magnitude.bit_len() as i32).wrapping_sub(FRACTION_BITS as i32);
+        let start = Dyadic::new(1).shift(bits.div_euclid(degree.max(1) as i32).wrapping_add(1));
+        let (mut root, lower) = (Self::from_dyadic(start), degree.saturating_sub(1));
+        // The start is at most twice the root. Up to degree 8, 20 steps reach the last bits.
+        for _ in 0..24 {
+            let next =
+                (Self::small(lower as u64) * root + self / root.pow(lower)) / Self::small(degree as u64);
+            if next.below(root) != Ok(true) {
+                return next;
+            }
+            root = next;
+        }
+        root
+    }
+
     fn derive(&self, other: &Self, magnitude: Option<Wide>, negative: bool, failure: Error) -> Self {
         let error = self.error.or(other.error).or(magnitude.is_none().then_some(failure));
         let magnitude = magnitude.unwrap_or_default();
-        Self { magnitude, negative: negative && !magnitude.is_zero(), error }
+        Self { magnitude, negative: negative && !wide::is_zero(&magnitude), error }
     }
 
     #[inline(never)]
@@ -95,9 +140,24 @@ impl Real {
         (self * Self::int(ONE)).to_uint(rounding)
     }
 
+    /// A signed integer.
+    pub fn to_int(self, rounding: Rounding) -> Result<I256> {
+        let away_from_zero = rounding.raises(true) != self.negative;
+        self.with_sign(self.whole(if away_from_zero { Rounding::Up } else { Rounding::Down })?)
+    }
+
+    /// A signed 18-decimal number.
+    pub fn to_signed(self, rounding: Rounding) -> Result<I256> {
+        (self * Self::int(ONE)).to_int(rounding)
+    }
+
     /// The integer part, cut toward zero.
     pub fn to_int_truncated(self) -> Result<I256> {
-        let magnitude = I256::try_from(self.whole(Rounding::Down)?).map_err(|_| Error::TooLarge)?;
+        self.with_sign(self.whole(Rounding::Down)?)
+    }
+
+    fn with_sign(&self, magnitude: U256) -> Result<I256> {
+        let magnitude = I256::try_from(magnitude).map_err(|_| Error::TooLarge)?;
         // The negation of a non-negative `I256` cannot wrap.
         Ok(if self.negative { magnitude.wrapping_neg() } else { magnitude })
     }
@@ -135,7 +195,7 @@ impl Neg for Real {
     type Output = Self;
 
     fn neg(self) -> Self {
-        Self { negative: !self.negative && !self.magnitude.is_zero(), ..self }
+        Self { negative: !self.negative && !wide::is_zero(&self.magnitude), ..self }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use ruint::Uint;
 
-use super::{Dyadic, Rounding};
+use super::{Dyadic, Rounding, limbs::mul_limbs};
 use crate::U256;
 
 /// One width serves every wide computation, so the contracts hold one copy of its arithmetic.
@@ -20,7 +20,24 @@ pub fn to_u256(value: &Wide) -> Option<U256> {
 /// `None` on overflow.
 #[inline(never)]
 pub fn mul(a: &Wide, b: &Wide) -> Option<Wide> {
-    a.checked_mul(*b)
+    let mut product = [0; 2 * Wide::LIMBS];
+    mul_limbs(significant(a.as_limbs()), significant(b.as_limbs()), &mut product);
+    let low = product.first_chunk()?;
+    (significant(&product).len() <= Wide::LIMBS).then(|| Wide::from_limbs(*low))
+}
+
+/// The limbs below the leading zeros.
+#[inline(never)]
+fn significant(mut limbs: &[u64]) -> &[u64] {
+    while let [rest @ .., 0] = limbs {
+        limbs = rest;
+    }
+    limbs
+}
+
+/// ruint compares with a zero in the data segment, which every call of the program would pay for.
+pub fn is_zero(value: &Wide) -> bool {
+    significant(value.as_limbs()).is_empty()
 }
 
 /// `numerator / divisor`, rounded. `None` if the divisor is zero.
@@ -32,7 +49,7 @@ pub fn div(numerator: &Wide, divisor: &Wide, rounding: Rounding) -> Option<Wide>
     // rounds finish any quotient.
     for _ in 0..13 {
         if rest < *divisor {
-            return Some(quotient.wrapping_add(Wide::from(rounding.raises(!rest.is_zero()))));
+            return Some(quotient.wrapping_add(Wide::from(rounding.raises(!is_zero(&rest)))));
         }
         let estimate = Dyadic::from_uint(&rest, Rounding::Down).div(&divisor_up, Rounding::Down)?;
         let part = estimate.to_uint(Rounding::Down)?.max(Wide::ONE);
@@ -65,10 +82,11 @@ mod tests {
     }
 
     #[test]
-    fn quotients_and_roots_equal_ruint() {
+    fn products_quotients_and_roots_equal_ruint() {
         let mut rng = fastrand::Rng::with_seed(4);
         for _ in 0..20_000 {
             let (a, b) = (sample(&mut rng), sample(&mut rng));
+            assert_eq!(mul(&a, &b), a.checked_mul(b));
             let multiple = a.checked_next_multiple_of(b).unwrap_or(Wide::MAX);
             let square = (a >> 576_usize).pow(Wide::from(2));
             for n in [a, multiple, multiple.wrapping_sub(Wide::ONE), square, square.wrapping_sub(Wide::ONE)] {

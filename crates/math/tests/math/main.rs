@@ -1,7 +1,10 @@
 //! The math crate against the independent oracle. One suite runs on all three curves.
 
+mod analytics;
 mod curves;
 mod limits;
+mod market;
+mod three;
 mod vaults;
 
 use clp_math::{AnyCurve, CurveKind, Params, U256};
@@ -54,4 +57,10 @@ fn uint(text: &str) -> U256 {
 fn assert_just_below(low: &Num, high: &Num, tolerance: &Num, context: &dyn std::fmt::Debug) {
     let gap = high - low;
     assert!(low.at_most(high) && gap.at_most(tolerance), "gap {gap}, tolerance {tolerance}: {context:?}");
+}
+
+/// `|a − b| ≤ relative · |b|`.
+#[track_caller]
+fn assert_close(a: &Num, b: &Num, relative: &str) {
+    assert!((a - b).abs() <= b.abs() * Num::parse(relative), "{a} is not within {relative} of {b}");
 }
