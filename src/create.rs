@@ -9,14 +9,14 @@ use clp_contract::{
     Result,
     abi::{self, Args, Value},
     config::{self, Config},
-    host, selector,
+    constant, host, selector,
     slot::{self, Slot},
 };
 use clp_math::{MAX_TOKENS, Token};
 
 use crate::{
     access, cap,
-    errors::{Bal, require},
+    errors::{self, Bal, require},
     pause,
 };
 
@@ -47,6 +47,16 @@ impl Registration {
             .set(slot::pack_account(self.vault, self.id_suffix | if self.capped { Self::CAPPED } else { 0 }));
     }
 
+    /// The Vault makes its collector first of all, in its constructor, so the address follows from the
+    /// Vault's and costs no storage read. `initialize` checks that it is so.
+    #[inline(never)]
+    pub fn fee_collector(&self) -> U256 {
+        // The RLP list of the Vault's 20 bytes and nonce 1.
+        let mut list = abi::word(self.vault | constant!(b"\0\0\0\0\0\0\0\0\0\0\xd6\x94"));
+        list.push(1);
+        slot::unpack_account(host::keccak(list.get(10..).unwrap_or_default())).0
+    }
+
     /// The pool's address, its specialization and its number in the Vault.
     #[inline(never)]
     pub fn pool_id(&self) -> U256 {
@@ -63,8 +73,8 @@ pub fn initialize(args: Args) -> Result {
     require(tokens.is_sorted_by(|a, b| a < b), Bal::UnsortedTokens)?;
 
     let mut decimals = [18; MAX_TOKENS];
-    for (index, (decimals, (&token, &provider))) in
-        decimals.iter_mut().zip(tokens.iter().zip(&rate_providers)).enumerate()
+    for ((index, decimals), (&token, &provider)) in
+        (0..MAX_TOKENS).zip(&mut decimals).zip(tokens.iter().zip(&rate_providers))
     {
         *decimals = host::view_word(token, selector!(IERC20::decimalsCall), &[])?.saturating_to();
         Token::new(*decimals, None)?;
@@ -82,7 +92,6 @@ pub fn initialize(args: Args) -> Result {
         controls.uint(2, 32)?.wrapping_to(),
         controls.uint(3, 32)?.wrapping_to(),
     );
-    Slot::Collector.set(host::view_word(vault, selector!(IVaultV2::getProtocolFeesCollectorCall), &[])?);
 
     let specialization = U256::from(if tokens.len() == 2 { TWO_TOKEN } else { GENERAL });
     let pool_id =
@@ -95,6 +104,11 @@ pub fn initialize(args: Args) -> Result {
     let id_suffix = pool_id.wrapping_to::<u128>() & (Registration::CAPPED - 1);
     let registration = Registration { vault, id_suffix, capped: false };
     require(registration.pool_id() == pool_id, Bal::InvalidPoolId)?;
+    if host::view_word(vault, selector!(IVaultV2::getProtocolFeesCollectorCall), &[])?
+        != registration.fee_collector()
+    {
+        return Err(errors::text(constant!(b"not a Balancer V2 Vault")));
+    }
     cap::initialize(registration, controls.account(4)?, controls.skip(5)?)?;
     Ok(Vec::new())
 }

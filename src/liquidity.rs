@@ -149,7 +149,7 @@ impl Plan {
     #[inline(never)]
     fn settle(&self) -> Result {
         if !self.protocol_shares.is_zero() {
-            shares::mint(Slot::Collector.get(), self.protocol_shares)?;
+            shares::mint(Registration::load().fee_collector(), self.protocol_shares)?;
         }
         Slot::LastInvariant.set(self.last_invariant);
         Ok(abi::encode(&[Value::List(&self.amounts), Value::List(&vec![U256::ZERO; self.amounts.len()])]))

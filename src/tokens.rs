@@ -21,8 +21,8 @@ const PROVIDER_BYTES: usize = 256;
 #[inline(never)]
 pub fn load(header: Header) -> Result<[Token; MAX_TOKENS]> {
     let mut tokens = [Token::PLAIN; MAX_TOKENS];
-    for (index, ((token, decimals), rated)) in
-        tokens.iter_mut().zip(header.decimals()).zip(header.rated()).enumerate()
+    for ((index, token), (decimals, rated)) in
+        (0..MAX_TOKENS).zip(&mut tokens).zip(header.decimals().into_iter().zip(header.rated()))
     {
         *token = Token::new(decimals, if rated { Some(rate(index)?) } else { None })?;
     }

@@ -63,8 +63,8 @@ pub fn route(selector: u32, args: Args) -> Result {
         rateProvider0Call => abi::word(tokens::rate_provider(0)),
         rateProvider1Call => abi::word(tokens::rate_provider(1)),
         // The other fields belong to a price oracle, which this pool has not.
-        getMiscDataCall => [abi::words(&vec![U256::ZERO; 5]), abi::word(Header::load().swap_fee())].concat(),
-        getFeesMetadataCall => abi::words(&[protocol_percentage()?, U256::ZERO, U256::ZERO, Slot::Collector.get()]),
+        getMiscDataCall => abi::encode(&[Value::Words(&vec![U256::ZERO; 5]), Value::Words(&[Header::load().swap_fee()])]),
+        getFeesMetadataCall => abi::words(&[protocol_percentage()?, U256::ZERO, U256::ZERO, Registration::load().fee_collector()]),
         else => return config::route(selector, args),
     }))
 }
@@ -123,7 +123,11 @@ impl State {
 }
 
 fn protocol_percentage() -> Result<U256> {
-    host::view_word(Slot::Collector.get(), selector!(IFeesCollector::getSwapFeePercentageCall), &[])
+    host::view_word(
+        Registration::load().fee_collector(),
+        selector!(IFeesCollector::getSwapFeePercentageCall),
+        &[],
+    )
 }
 
 fn token_count() -> Result<usize> {

@@ -15,7 +15,7 @@ use wasmparser::{KnownCustom, Name, Parser, Payload};
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const TARGET: &str = "wasm32-unknown-unknown";
-const PACKAGES: [&str; 3] = ["stylus-clp", "clp-v3-pool", "clp-factory"];
+const PACKAGES: [&str; 4] = ["stylus-clp", "clp-v3-pool", "clp-factory", "clp-math-contract"];
 const SOURCES: [&str; 9] = [
     "src",
     "contracts",

@@ -17,12 +17,12 @@ mod copy;
 use alloc::vec::Vec;
 
 use alloy_primitives::{Address, B256, U256};
-use alloy_sol_types::{SolCall, SolError, SolInterface};
+use alloy_sol_types::{SolCall, SolError};
 use clp_abi::{IFactory::*, IV2Pool, IV3Pool, creation, external::IVaultV3};
 use clp_contract::{
     Result, Revert,
     abi::{self, from_address, to_address},
-    host, slot, topic,
+    host, slot, topic, typed,
 };
 use stylus_sdk::{ArbResult, host::VM, prelude::*};
 
@@ -43,31 +43,26 @@ fn main(input: Vec<u8>, _: VM) -> ArbResult {
 }
 
 fn dispatch(input: &[u8]) -> Result {
-    host::refuse_value()?;
-    let known = input.first_chunk().is_some_and(|selector| IFactoryCalls::valid_selector(*selector));
-    let call = IFactoryCalls::abi_decode_validate(input);
-    Ok(abi::word(
-        match call.map_err(|_| if known { Revert::Malformed } else { Revert::UnknownSelector })? {
-            IFactoryCalls::createV2Pool(call) => create_v2_pool(call)?,
-            IFactoryCalls::createV3Pool(call) => create_v3_pool(call)?,
-            IFactoryCalls::getPoolAddress(call) => pool_copy(call.creator, call.salt)?.address(),
-            IFactoryCalls::isPoolFromFactory(call) => {
-                host::load(slot::entry(POOLS_SLOT, from_address(call.pool)))
-            }
-            IFactoryCalls::getVault(_) => settings().0,
-            IFactoryCalls::getVaultVersion(_) => U256::from(settings().1),
-            IFactoryCalls::getProgram(_) => host::load(PROGRAM_SLOT),
-            IFactoryCalls::getFactoryAddress(call) => {
-                factory_copy(call.vault, call.vaultVersion, call.program)?.address()
-            }
-            IFactoryCalls::deployFactory(deployFactoryCall { vault, vaultVersion, program }) => {
-                let factory = factory_copy(vault, vaultVersion, program)?.deploy()?;
-                let settings = [from_address(vault), U256::from(vaultVersion), from_address(program)];
-                host::emit(2, &[&[topic!(FactoryCreated), factory][..], &settings].concat());
-                factory
-            }
-        },
-    ))
+    Ok(abi::word(match typed::decode(input)? {
+        IFactoryCalls::createV2Pool(call) => create_v2_pool(call)?,
+        IFactoryCalls::createV3Pool(call) => create_v3_pool(call)?,
+        IFactoryCalls::getPoolAddress(call) => pool_copy(call.creator, call.salt)?.address(),
+        IFactoryCalls::isPoolFromFactory(call) => {
+            host::load(slot::entry(POOLS_SLOT, from_address(call.pool)))
+        }
+        IFactoryCalls::getVault(_) => settings().0,
+        IFactoryCalls::getVaultVersion(_) => U256::from(settings().1),
+        IFactoryCalls::getProgram(_) => host::load(PROGRAM_SLOT),
+        IFactoryCalls::getFactoryAddress(call) => {
+            factory_copy(call.vault, call.vaultVersion, call.program)?.address()
+        }
+        IFactoryCalls::deployFactory(deployFactoryCall { vault, vaultVersion, program }) => {
+            let factory = factory_copy(vault, vaultVersion, program)?.deploy()?;
+            let settings = [from_address(vault), U256::from(vaultVersion), from_address(program)];
+            host::emit(2, &[&[topic!(FactoryCreated), factory][..], &settings].concat());
+            factory
+        }
+    }))
 }
 
 /// The vault and its version.

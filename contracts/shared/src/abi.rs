@@ -133,13 +133,18 @@ pub fn encode(values: &[Value]) -> Vec<u8> {
             Value::Bytes(bytes) => {
                 tail.extend_from_slice(&word(U256::from(bytes.len())));
                 tail.extend_from_slice(bytes);
-                tail.resize(tail.len().next_multiple_of(32), 0);
+                tail.resize(padded(tail.len()), 0);
             }
             Value::Nested(encoded) => tail.extend_from_slice(encoded),
         }
     }
     head.extend_from_slice(&tail);
     head
+}
+
+/// A length rounded up to whole words.
+pub fn padded(bytes: usize) -> usize {
+    bytes.saturating_add(31) & !31
 }
 
 /// A call or a custom error.

@@ -45,7 +45,7 @@ pub fn initialize(config: Args) -> Result<Config> {
 
     metadata::store_text(Slot::Name, config.bytes(0)?)?;
     metadata::store_text(Slot::Symbol, config.bytes(1)?)?;
-    for (index, pair) in values.chunks(2).enumerate() {
+    for (index, pair) in (0..3).zip(values.chunks(2)) {
         // Valid parameters are below 2^100.
         let half = |index: usize| pair.get(index).map_or(0, U256::wrapping_to);
         host::store(Slot::Params.at(index), abi::join([half(0), half(1)]));

@@ -14,6 +14,7 @@ pub mod metadata;
 pub mod permit;
 pub mod revert;
 pub mod slot;
+pub mod typed;
 
 pub use revert::{Result, Revert};
 

@@ -16,8 +16,8 @@ pub fn store_text(slot: Slot, text: &[u8]) -> Result<()> {
     }
     let mut bytes = alloc::vec![text.len() as u8];
     bytes.extend_from_slice(text);
-    bytes.resize(bytes.len().next_multiple_of(32), 0);
-    for (index, word) in bytes.as_chunks::<32>().0.iter().enumerate() {
+    bytes.resize(abi::padded(bytes.len()), 0);
+    for (index, word) in (0..3).zip(bytes.as_chunks::<32>().0) {
         host::store(slot.at(index), U256::from_be_bytes(*word));
     }
     Ok(())

@@ -69,6 +69,7 @@ impl Revert {
             Self::Math(Error::TooLarge) => selector!(MaxAssetsExceeded),
             Self::Math(Error::ZeroDivision) => selector!(ZeroDivision),
             Self::Math(Error::NoConvergence) => selector!(InvariantDidNotConverge),
+            Self::Math(Error::NotConvex) => selector!(NotConvex),
             Self::Math(_) => selector!(OutsideDomain),
         };
         abi::with_selector(selector, &[])

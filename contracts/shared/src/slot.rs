@@ -31,16 +31,14 @@ pub enum Slot {
     Allowances = 19,
     /// V2: the invariant after the last join or exit.
     LastInvariant = 20,
-    /// V2: the Vault's fee collector.
-    Collector = 21,
     /// V2: who sets the swap fee.
-    Owner = 22,
+    Owner = 21,
     /// V2: the pause manager, and above it the ends of the pause window and the buffer period.
-    Pause = 23,
+    Pause = 22,
     /// V2: who sets the cap.
-    CapManager = 24,
+    CapManager = 23,
     /// V2: the cap for each holder (low half) and in all (high half).
-    Caps = 25,
+    Caps = 24,
 }
 
 impl Slot {

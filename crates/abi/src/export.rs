@@ -1,8 +1,48 @@
 //! Each contract's ABI, as JSON and as Solidity.
 
-use alloy_json_abi::{JsonAbi, ToSolConfig};
+use alloy_json_abi::{InternalType, JsonAbi, Param, ToSolConfig};
+use alloy_sol_types::SolStruct;
 
-use crate::{IErrors, IFactory, IPool, IV2Pool, IV3Pool};
+use crate::*;
+
+/// The struct with these fields. `sol!` leaves struct names out of its JSON, and Solidity needs them.
+fn struct_type(ty: &str, fields: &[Param]) -> Option<InternalType> {
+    macro_rules! definitions {
+        ($($name:ty),*) => { [$(<$name>::eip712_root_type()),*] };
+    }
+    let definitions = definitions![
+        PoolConfig,
+        CapParams,
+        V2Controls,
+        V3Controls,
+        EclpParams,
+        Vector2,
+        DerivedEclpParams,
+        SwapRequest,
+        PoolSwapParams,
+        TokenInfo,
+        DynamicData,
+        EclpImmutableData,
+        Clp2ImmutableData,
+        Clp3ImmutableData,
+        Curve,
+        Marginal,
+        Arbitrage,
+        Market
+    ];
+    let suffix = ty.strip_prefix("tuple")?;
+    definitions.iter().find_map(|definition| {
+        let (name, members) = definition.strip_suffix(')')?.split_once('(')?;
+        let names = members.split(',').filter_map(|member| member.rsplit(' ').next());
+        let same = names.eq(fields.iter().map(|field| field.name.as_str()));
+        same.then(|| InternalType::Struct { contract: None, ty: format!("{name}{suffix}") })
+    })
+}
+
+fn name_structs(param: &mut Param) {
+    param.internal_type = struct_type(&param.ty, &param.components);
+    param.components.iter_mut().for_each(name_structs);
+}
 
 /// A contract's whole interface.
 pub struct Interface {
@@ -14,7 +54,14 @@ pub struct Interface {
 
 impl Interface {
     fn new<const N: usize>(name: &'static str, parts: [JsonAbi; N]) -> Self {
-        Self { name, abi: parts.into_iter().flat_map(JsonAbi::into_items).collect() }
+        let mut abi: JsonAbi = parts.into_iter().flat_map(JsonAbi::into_items).collect();
+        for function in abi.functions_mut() {
+            function.inputs.iter_mut().chain(&mut function.outputs).for_each(name_structs);
+        }
+        for input in abi.events_mut().flat_map(|event| &mut event.inputs) {
+            input.internal_type = struct_type(&input.ty, &input.components);
+        }
+        Self { name, abi }
     }
 
     /// The Balancer V2 pool.
@@ -32,9 +79,14 @@ impl Interface {
         Self::new("IClpFactory", [IFactory::abi::contract(), IErrors::abi::contract()])
     }
 
+    /// The stateless math contract.
+    pub fn math() -> Self {
+        Self::new("IClpMath", [IMath::abi::contract(), IErrors::abi::contract()])
+    }
+
     /// Every contract.
     pub fn all() -> Vec<Self> {
-        vec![Self::v2_pool(), Self::v3_pool(), Self::factory()]
+        vec![Self::v2_pool(), Self::v3_pool(), Self::factory(), Self::math()]
     }
 
     /// The interface as a Solidity file.

@@ -21,6 +21,6 @@ pub mod creation;
 #[cfg(feature = "export")]
 pub mod export;
 pub mod external;
-mod pools;
+mod own;
 
-pub use pools::*;
+pub use own::*;

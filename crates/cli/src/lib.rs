@@ -7,6 +7,7 @@
 
 pub mod artifacts;
 pub mod chain;
+pub mod chart;
 pub mod commands;
 pub mod gas;
 pub mod input;

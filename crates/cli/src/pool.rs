@@ -2,7 +2,7 @@
 
 use alloy::primitives::{Address, U256};
 use anyhow::{Context, Result, bail, ensure};
-use clp_math::{AnyCurve, CurveKind, Params, Rounding, Swap, Token, mul_div, v2, v3};
+use clp_math::{AnyCurve, CurveKind, ONE, Params, Rounding, Swap, Token, mul_div, v2, v3};
 
 use crate::{
     input::number::parse_units,
@@ -164,6 +164,33 @@ impl PoolState {
             "the pool is empty: it has no first deposit"
         );
         Ok(())
+    }
+
+    /// The balances on the curve: 18 decimals, rates applied.
+    pub fn scaled_balances(&self) -> Result<Vec<U256>> {
+        self.require_funded()?;
+        Ok(v3::live_balances(&self.tokens, &self.balances)?)
+    }
+
+    /// An amount on the curve in raw units of token `index`, rounded down.
+    pub fn unscale(&self, index: usize, scaled: U256) -> Result<U256> {
+        Ok(mul_div(scaled, ONE, self.tokens[index].scaling_factor(), Rounding::Down)?)
+    }
+
+    /// A price of whole tokens as the curve's price.
+    pub fn curve_price(&self, price: U256, base: usize, quote: usize) -> Result<U256> {
+        Ok(mul_div(price, self.tokens[quote].rate(), self.tokens[base].rate(), Rounding::Down)?)
+    }
+
+    /// The tokens with these names, or by default the first and the last.
+    pub fn pair(&self, base: Option<&str>, quote: Option<&str>) -> Result<(usize, usize)> {
+        let [base, quote] =
+            [base, quote].map(|name| name.map(|name| find_asset(&self.assets, name)).transpose());
+        let (base, quote, last) = (base?, quote?, self.assets.len() - 1);
+        let quote = quote.unwrap_or(if base == Some(last) { 0 } else { last });
+        let base = base.unwrap_or(usize::from(quote == 0));
+        ensure!(base != quote, "the base and the quote must be different tokens");
+        Ok((base, quote))
     }
 
     /// The marginal price of one whole token `base` in token `quote`, without the fee.

@@ -39,6 +39,8 @@ pub static V2_POOL: Program = program!("V2 pool program", "stylus_clp");
 pub static V3_POOL: Program = program!("V3 pool program", "clp_v3_pool");
 /// The factory's template.
 pub static FACTORY: Program = program!("factory program", "clp_factory");
+/// The stateless math contract.
+pub static MATH: Program = program!("math program", "clp_math_contract");
 
 /// Where the `CREATE2` deployer puts this code. It is the same on every chain.
 pub fn address_of(code: &[u8]) -> Address {

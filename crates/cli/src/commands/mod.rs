@@ -1,14 +1,21 @@
 //! The commands, a file for each.
 
+mod arb;
 mod args;
+mod cfmm;
 mod demo;
 mod deploy;
+mod design;
 mod gas;
+mod inspect;
 mod liquidity;
+mod market;
 mod node;
+mod plot;
 mod quote;
 mod status;
 mod swap;
+mod trade;
 mod upkeep;
 
 use anyhow::Result;
@@ -17,10 +24,15 @@ use clap::Parser;
 /// Design, quote, deploy and trade against concentrated-liquidity pools on Arbitrum Stylus.
 #[derive(Parser)]
 #[command(name = "clp", version)]
+#[allow(clippy::large_enum_variant, reason = "there is only one")]
 enum Command {
     Demo(demo::Demo),
     Node(node::Node),
+    Design(design::Design),
+    Inspect(inspect::Inspect),
+    Plot(plot::Plot),
     Quote(quote::Quote),
+    Arb(arb::Arb),
     Deploy(deploy::Deploy),
     Status(status::Status),
     Swap(swap::SwapCommand),
@@ -28,6 +40,9 @@ enum Command {
     Exit(liquidity::Exit),
     Keepalive(upkeep::Keepalive),
     Cache(upkeep::Cache),
+    Trade(trade::Trade),
+    Cfmm(cfmm::Cfmm),
+    Market(market::MarketCommand),
     Gas(gas::Gas),
 }
 
@@ -44,6 +59,13 @@ pub fn run() -> Result<()> {
         Command::Exit(command) => command.run(),
         Command::Keepalive(command) => command.run(),
         Command::Cache(command) => command.run(),
+        Command::Design(command) => command.run(),
+        Command::Inspect(command) => command.run(),
+        Command::Plot(command) => command.run(),
+        Command::Arb(command) => command.run(),
+        Command::Trade(command) => command.run(),
+        Command::Cfmm(command) => command.run(),
+        Command::Market(command) => command.run(),
         Command::Gas(command) => command.run(),
     }
 }

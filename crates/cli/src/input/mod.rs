@@ -3,7 +3,9 @@
 pub mod batch;
 pub mod number;
 pub mod pool_file;
-mod prices;
+pub mod prices;
+pub mod problem;
 pub mod record;
+pub mod returns;
 mod section;
 pub mod text;

@@ -1,6 +1,6 @@
 //! Numbers and addresses as people type them. Numbers are exact fractions, and never pass through floats.
 
-use alloy::primitives::{Address, U256};
+use alloy::primitives::{Address, I256, U256};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use num_bigint::BigUint;
 use num_rational::Ratio;
@@ -74,6 +74,14 @@ pub fn parse_units(text: &str, decimals: u8) -> Result<U256> {
 /// The nearest 18-decimal number.
 pub fn parse_fixed(text: &str) -> Result<U256> {
     fixed_root(&parse_exact(text)?, 1)
+}
+
+/// The nearest 18-decimal number, which may be negative.
+pub fn parse_signed(text: &str) -> Result<I256> {
+    let magnitude = text.trim().strip_prefix('-');
+    let value =
+        I256::try_from(parse_fixed(magnitude.unwrap_or(text))?).ok().context("the number is too large")?;
+    Ok(if magnitude.is_some() { -value } else { value })
 }
 
 /// A share such as `0.01%`, `1 bp` or `0.0001`, with 18 decimals.

@@ -6,17 +6,17 @@ use alloy::primitives::{Address, U256};
 use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 use clp_abi::{CapParams, V2Controls, V3Controls};
-use clp_math::{Params, Token, fee};
+use clp_math::{CurveKind, Params, Token, fee};
 
 use super::{
     number::{parse_address, parse_exact, parse_fixed, parse_fraction, parse_integer, parse_units},
-    prices,
+    prices::{self, Shape},
     section::Section,
     text,
 };
 use crate::{
     chain::network::parse_chain,
-    pool::{Asset, PoolState, Vault, parse_curve},
+    pool::{Asset, PoolState, Vault},
 };
 
 /// The format's version.
@@ -217,9 +217,9 @@ impl PoolFile {
         let file = Section::parse(text)?;
         let version = file.optional("version", parse_integer::<u32>)?.unwrap_or(VERSION);
         ensure!(version == VERSION, "this clp reads pool files of version {VERSION}, not {version}");
-        let kind = file.optional("curve", parse_curve)?;
-        file.allow(&[&KEYS, prices::keys(kind.unwrap_or(clp_math::CurveKind::Eclp))].concat())?;
-        let kind = kind.context("`curve` is missing")?;
+        let shape = file.optional("curve", Shape::parse)?;
+        file.allow(&[&KEYS, shape.unwrap_or(Shape::Curve(CurveKind::Eclp)).keys()].concat())?;
+        let shape = shape.context("`curve` is missing")?;
 
         let vault = file
             .optional("vault", |text| Vault::from_str(text, true).ok().context("must be 2 or 3"))?
@@ -234,8 +234,8 @@ impl PoolFile {
             Ok(swap_fee)
         })?;
 
-        let (tokens, inverted) = read_tokens(&file, kind.token_count())?;
-        let params = prices::read(&file, kind, inverted)?;
+        let (tokens, inverted) = read_tokens(&file, shape.kind().token_count())?;
+        let params = prices::read(&file, shape, inverted)?;
         params.build()?;
         let addresses = file.table("addresses")?;
         addresses.allow(&["vault", "router"])?;

@@ -8,13 +8,41 @@ use super::{
     number::{Exact, fixed_root, parse_exact, parse_fixed},
     section::Section,
 };
+use crate::pool::{curve_id, parse_curve};
 
-/// The keys of each curve.
-pub fn keys(kind: CurveKind) -> &'static [&'static str] {
-    match kind {
-        CurveKind::Eclp => &["min_price", "max_price", "peak_price", "stretch", "c", "s"],
-        CurveKind::Clp2 => &["min_price", "max_price", "sqrt_alpha", "sqrt_beta"],
-        CurveKind::Clp3 => &["min_price", "root3_alpha"],
+/// What a pool file's `curve` can be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// One of the three curves.
+    Curve(CurveKind),
+    /// The constant-circle market maker: an E-CLP without stretch.
+    Circle,
+}
+
+impl Shape {
+    /// A curve's name, or `ccmm`.
+    pub fn parse(text: &str) -> Result<Self> {
+        if text.eq_ignore_ascii_case("ccmm") { Ok(Self::Circle) } else { parse_curve(text).map(Self::Curve) }
+    }
+
+    /// The name in files.
+    pub fn id(self) -> &'static str {
+        if self == Self::Circle { "ccmm" } else { curve_id(self.kind()) }
+    }
+
+    /// The curve on the chain.
+    pub fn kind(self) -> CurveKind {
+        if let Self::Curve(kind) = self { kind } else { CurveKind::Eclp }
+    }
+
+    /// The keys that give its prices.
+    pub fn keys(self) -> &'static [&'static str] {
+        match self {
+            Self::Circle => &["min_price", "max_price"],
+            Self::Curve(CurveKind::Eclp) => &["min_price", "max_price", "peak_price", "stretch", "c", "s"],
+            Self::Curve(CurveKind::Clp2) => &["min_price", "max_price", "sqrt_alpha", "sqrt_beta"],
+            Self::Curve(CurveKind::Clp3) => &["min_price", "root3_alpha"],
+        }
     }
 }
 
@@ -33,7 +61,8 @@ fn price(file: &Section, key: &str, root_key: &str, degree: i32) -> Result<Exact
 ///
 /// The prices are inverted as exact fractions and rounded only then. So two files that describe one
 /// curve from either side give the same parameters to the wei.
-pub fn read(file: &Section, kind: CurveKind, inverted: bool) -> Result<Params> {
+pub(super) fn read(file: &Section, shape: Shape, inverted: bool) -> Result<Params> {
+    let kind = shape.kind();
     if kind == CurveKind::Clp3 {
         return Ok(Params::Clp3 {
             root3_alpha: fixed_root(&price(file, "min_price", "root3_alpha", 3)?, 3)?,
@@ -44,6 +73,10 @@ pub fn read(file: &Section, kind: CurveKind, inverted: bool) -> Result<Params> {
     let (low, high) = if inverted { (high.recip(), low.recip()) } else { (low, high) };
     if kind == CurveKind::Clp2 {
         return Ok(Params::Clp2 { sqrt_alpha: fixed_root(&low, 2)?, sqrt_beta: fixed_root(&high, 2)? });
+    }
+    let (alpha, beta) = (fixed_root(&low, 1)?, fixed_root(&high, 1)?);
+    if shape == Shape::Circle {
+        return Ok(Params::Eclp(EclpParams::constant_circle(alpha, beta)));
     }
 
     let (c, s) = match (
@@ -60,5 +93,5 @@ pub fn read(file: &Section, kind: CurveKind, inverted: bool) -> Result<Params> {
     };
     let (c, s) = if inverted { (s, c) } else { (c, s) };
     let lambda = file.required("stretch", parse_fixed)?;
-    Ok(Params::Eclp(EclpParams { alpha: fixed_root(&low, 1)?, beta: fixed_root(&high, 1)?, c, s, lambda }))
+    Ok(Params::Eclp(EclpParams { alpha, beta, c, s, lambda }))
 }

@@ -1,4 +1,4 @@
-//! The pools and their factory.
+//! The contracts of this project. They share one `sol!` block because they share structs.
 
 exported! {
     /// What defines a pool on either vault.
@@ -261,6 +261,43 @@ exported! {
         function getProgram() external view returns (address);
     }
 
+    /// A curve, as a pool's `getCurve` gives it.
+    struct Curve { uint8 id; uint256[] params; }
+    struct Marginal { uint256 price; uint256 pricePerAmountIn; uint256 pricePerAmountOut; uint256 normalizedLiquidity; }
+    /// All zero if there is no arbitrage.
+    struct Arbitrage { uint256 tokenIn; uint256 tokenOut; uint256 amountIn; uint256 amountOut; uint256 profit; }
+    /// A cost-function market's centre and coupling.
+    struct Market { int256 a; int256 b; }
+
+    /// Pure functions of 18-decimal values, each the function of `clp-math` with the like name.
+    interface IMath {
+        function outGivenIn(Curve calldata curve, uint256[] calldata balances, uint256 tokenIn, uint256 tokenOut, uint256 amountIn, uint256 swapFee)
+            external pure returns (uint256);
+        function inGivenOut(Curve calldata curve, uint256[] calldata balances, uint256 tokenIn, uint256 tokenOut, uint256 amountOut, uint256 swapFee)
+            external pure returns (uint256);
+        function largestSwap(Curve calldata curve, uint256[] calldata balances, uint256 tokenIn, uint256 tokenOut, uint256 swapFee)
+            external pure returns (uint256 amountIn, uint256 amountOut);
+        function invariant(Curve calldata curve, uint256[] calldata balances, bool roundUp) external pure returns (uint256);
+        function spotPrice(Curve calldata curve, uint256[] calldata balances, uint256 base, uint256 quote) external pure returns (uint256);
+        function marginal(Curve calldata curve, uint256[] calldata balances, uint256 tokenIn, uint256 tokenOut, uint256 swapFee)
+            external pure returns (Marginal memory);
+        function derivedParams(EclpParams calldata params) external pure returns (DerivedEclpParams memory);
+
+        function balancesAt(Curve calldata curve, uint256[] calldata prices, uint256 liquidity) external pure returns (uint256[] memory);
+        function balancesForValue(Curve calldata curve, uint256[] calldata prices, uint256 value) external pure returns (uint256[] memory);
+        function portfolioValue(Curve calldata curve, uint256[] calldata prices, uint256 liquidity) external pure returns (uint256);
+        function arbitrage(Curve calldata curve, uint256[] calldata balances, uint256 base, uint256 quote, uint256 bid, uint256 ask, uint256 swapFee)
+            external pure returns (Arbitrage memory);
+
+        function marketCost(Market calldata market, uint256[] calldata inventory) external pure returns (int256);
+        function marketPrices(Market calldata market, uint256[] calldata inventory) external pure returns (int256[] memory);
+        function marketNormalizedPrices(Market calldata market, uint256[] calldata inventory) external pure returns (uint256[] memory);
+        function marketTradeCost(Market calldata market, uint256[] calldata inventory, uint256[] calldata newInventory) external pure returns (int256);
+        function marketBlockCost(Market calldata market, uint256[] calldata inventory, uint256 asset, int256 quantity) external pure returns (int256);
+        function marketQuantityForSpend(Market calldata market, uint256[] calldata inventory, uint256 asset, uint256 spend) external pure returns (uint256);
+        function circleOutGivenIn(uint256 centre, uint256 scale, uint256 x, uint256 y, uint256 amountIn) external pure returns (uint256);
+    }
+
     /// The errors of every contract but the V2 pool, which gives Balancer's reason strings.
     interface IErrors {
         error UnknownSelector();
@@ -285,6 +322,8 @@ exported! {
         error MaxAssetsExceeded();
         error ZeroDivision();
         error InvariantDidNotConverge();
+        error NotConvex();
         error OutsideDomain();
+        error CallTooLarge();
     }
 }

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: MIT OR Apache-2.0
+pragma solidity ^0.8.24;
+
+import {ERC20} from "@openzeppelin/contracts/token/ERC20/ERC20.sol";
+
+contract RateProvider {
+    enum Mode { Answer, Revert, BurnGas, Flood, Silent }
+
+    uint256 private rate = 1e18;
+    Mode private mode;
+
+    function set(uint256 rate_, Mode mode_) external {
+        (rate, mode) = (rate_, mode_);
+    }
+
+    function getRate() external view returns (uint256) {
+        require(mode != Mode.Revert, "provider is down");
+        if (mode == Mode.BurnGas) assembly { invalid() }
+        if (mode == Mode.Flood) assembly { revert(0, 500000) }
+        if (mode == Mode.Silent) assembly { return(0, 0) }
+        return rate;
+    }
+}
+
+/// Asks a contract a question in the middle of each transfer, and keeps the answer.
+contract CallbackToken is ERC20("Callback", "CB") {
+    address private target;
+    bytes private question;
+    bool public succeeded;
+    bytes public answer;
+
+    function mint(address to, uint256 amount) external {
+        _mint(to, amount);
+    }
+
+    function ask(address target_, bytes calldata question_) external {
+        (target, question) = (target_, question_);
+    }
+
+    function _update(address from, address to, uint256 amount) internal override {
+        super._update(from, to, amount);
+        if (target != address(0)) (succeeded, answer) = target.staticcall(question);
+    }
+}
+
+/// V3 hooks that count swaps.
+contract CountingHooks {
+    struct TokenConfig { address token; uint8 tokenType; address rateProvider; bool paysYieldFees; }
+    struct LiquidityManagement { bool a; bool b; bool c; bool d; }
+    struct SwapParams { uint8 kind; uint256 amount; uint256[] balances; uint256 i; uint256 j; address router; bytes data; }
+
+    uint256 public swaps;
+
+    function onRegister(address, address, TokenConfig[] calldata, LiquidityManagement calldata) external pure returns (bool) {
+        return true;
+    }
+
+    function getHookFlags() external pure returns (bool[10] memory flags) {
+        flags[4] = true; // shouldCallBeforeSwap
+    }
+
+    function onBeforeSwap(SwapParams calldata, address) external returns (bool) {
+        swaps++;
+        return true;
+    }
+}
