@@ -7,7 +7,8 @@ use plotters::{coord::Shift, prelude::*};
 
 use crate::output::{printable, rounded, write_atomically};
 
-const PANEL: (u32, u32) = (900, 380);
+/// A panel's size. Plotters puts points on whole pixels, so it draws at twice the size that an SVG shows.
+const PANEL: (u32, u32) = (1800, 760);
 const FONT: &str = "sans-serif";
 const MAX_LABEL_CHARS: usize = 48;
 
@@ -58,7 +59,9 @@ pub fn save(path: &Path, panels: &[Panel]) -> Result<()> {
             Some("svg") => {
                 let mut svg = String::new();
                 draw(SVGBackend::with_string(&mut svg, size).into_drawing_area(), panels)?;
-                svg.into_bytes()
+                let attributes =
+                    |scale: u32| format!(r#"width="{}" height="{}""#, size.0 / scale, size.1 / scale);
+                svg.replacen(&attributes(1), &attributes(2), 1).into_bytes()
             }
             Some("png") => {
                 let (mut pixels, mut png) = (vec![0; 3 * (size.0 * size.1) as usize], Vec::new());
@@ -114,13 +117,13 @@ fn draw_panel<B: DrawingBackend>(
         Some((if panel.log_x { x.log10() } else { x }, y)).filter(|(x, y)| x.is_finite() && y.is_finite())
     };
     let points = || panel.series.iter().flat_map(|series| &series.points).filter_map(place);
-    let (plot, legend) = area.split_horizontally(PANEL.0 - 210);
+    let (plot, legend) = area.split_horizontally(PANEL.0 - 420);
     let mut chart = ChartBuilder::on(&plot)
-        .caption(printable(&panel.title), (FONT, 20))
-        .margin(12)
-        .margin_right(24)
-        .x_label_area_size(48)
-        .y_label_area_size(84)
+        .caption(printable(&panel.title), (FONT, 40))
+        .margin(24)
+        .margin_right(56)
+        .x_label_area_size(96)
+        .y_label_area_size(168)
         .build_cartesian_2d(
             range(points().map(|point| point.0), 0.0),
             range(points().map(|point| point.1), 0.05),
@@ -133,30 +136,30 @@ fn draw_panel<B: DrawingBackend>(
         .y_labels(7)
         .x_label_formatter(&|&x| if panel.log_x { rounded(10_f64.powf(x), 3) } else { tick(x) })
         .y_label_formatter(&|&y| tick(y))
-        .label_style((FONT, 14))
-        .axis_desc_style((FONT, 15))
+        .label_style((FONT, 28))
+        .axis_desc_style((FONT, 30))
         .x_desc(printable(&panel.axes[0]))
         .y_desc(printable(&panel.axes[1]))
         .draw()?;
 
     // The legend stands beside the chart, where it hides no line.
-    let mut top = 48;
+    let mut top = 96;
     for (series, colour) in panel.series.iter().zip(COLOURS) {
-        chart.draw_series(LineSeries::new(series.points.iter().filter_map(place), colour.stroke_width(2)))?;
+        chart.draw_series(LineSeries::new(series.points.iter().filter_map(place), colour.stroke_width(4)))?;
         chart.draw_series(
-            series.marker.iter().filter_map(place).map(|point| Circle::new(point, 5, colour.filled())),
+            series.marker.iter().filter_map(place).map(|point| Circle::new(point, 10, colour.filled())),
         )?;
-        legend.draw(&PathElement::new([(0, top + 7), (20, top + 7)], colour.stroke_width(2)))?;
+        legend.draw(&PathElement::new([(0, top + 12), (40, top + 12)], colour.stroke_width(4)))?;
         let label: Vec<char> = printable(&series.label).chars().take(MAX_LABEL_CHARS).collect();
         for line in label.chunks(MAX_LABEL_CHARS / 2) {
-            legend.draw(&Text::new(line.iter().collect::<String>(), (26, top), (FONT, 14)))?;
-            top += 16;
+            legend.draw(&Text::new(line.iter().collect::<String>(), (52, top), (FONT, 28)))?;
+            top += 32;
         }
-        top += 5;
+        top += 10;
     }
     if panel.series.iter().any(|series| series.marker.is_some()) {
-        legend.draw(&Circle::new((10, top + 7), 5, BLACK.mix(0.6).filled()))?;
-        legend.draw(&Text::new("now", (26, top), (FONT, 14)))?;
+        legend.draw(&Circle::new((20, top + 12), 10, BLACK.mix(0.6).filled()))?;
+        legend.draw(&Text::new("now", (52, top), (FONT, 28)))?;
     }
     Ok(())
 }

@@ -1,0 +1,9 @@
+//! The `clp` binary, run as a person runs it, in a folder of its own.
+
+mod batch;
+mod deploy;
+mod design;
+mod files;
+mod harness;
+mod operate;
+mod trade;

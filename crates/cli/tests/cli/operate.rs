@@ -1,0 +1,122 @@
+use clp::chain::Tx;
+use clp_abi::IV2Pool;
+
+use crate::harness::*;
+
+const DAY: u64 = 86_400;
+
+#[test]
+fn the_demo_trades_every_curve_from_any_folder() {
+    let output = Desk::new().ok("demo --v3");
+    for text in ["E-CLP", "2-CLP", "3-CLP", "V2", "V3", "protocol", "51,222", "65,980"] {
+        assert!(output.contains(text), "{text} is not in {output}");
+    }
+}
+
+#[test]
+fn every_curve_on_both_vaults_swaps_joins_and_exits_as_quoted() {
+    let desk = Desk::with_pools(&[]);
+    desk.edit(CLP3, "3clp-v3.toml", "vault = 2", "vault = 3");
+    desk.edit(CLP2, "2clp-v3.toml", "vault = 2", "vault = 3");
+    for pool in [ECLP, CLP2, CLP3, ECLP_V3, "2clp-v3.toml", "3clp-v3.toml"] {
+        let address =
+            desk.json(&format!("deploy {pool} --dev-account --yes"))["pool"].as_str().unwrap().to_owned();
+        let other = if pool == ECLP_V3 { "DAI" } else { "USDT" };
+        let (sell, buy) =
+            (format!("--sell 1000 USDC --for {other}"), format!("--buy 7.5 USDC --for {other}"));
+        assert_eq!(desk.json(&format!("quote {pool} {sell}")), desk.json(&format!("quote {address} {sell}")));
+        for (trade, paid) in [(&sell, 0), (&buy, 1)] {
+            let quote = desk.json(&format!("quote {address} {trade}"));
+            let changes =
+                desk.json(&format!("swap {pool} {trade} --slippage 0 --dev-account"))["balance_changes"]
+                    .clone();
+            assert_eq!(changes[paid], format!("-{}", uint(&quote["amount_in"])));
+            assert_eq!(changes[1 - paid], quote["amount_out"]);
+        }
+
+        let balances = || {
+            desk.json(&format!("status {address}"))["balances"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(uint)
+                .collect::<Vec<_>>()
+        };
+        for action in ["join --with 5000 USDC", "exit --shares 50%", "exit --shares all"] {
+            let before = balances();
+            let result = desk.json(&format!("{action} {pool} --slippage 0 --dev-account"));
+            let moved: Vec<String> = balances()
+                .iter()
+                .zip(before)
+                .map(|(after, before)| after.abs_diff(before).to_string())
+                .collect();
+            assert_eq!(result["amounts"], json!(moved));
+        }
+        assert_eq!(desk.json(&format!("status {pool}"))["supply"], "1000000");
+    }
+}
+
+#[test]
+fn bad_orders_are_named_and_a_paused_pool_can_be_left() {
+    let desk = Desk::with_pools(&[ECLP]);
+    let refuses = |line: &str, cause: &str| desk.refuses(&format!("{line} {ECLP} --dev-account"), cause);
+    refuses("swap --sell 900000 USDC", "range");
+    refuses("swap --sell 1 EUR", "USDC, USDT");
+    refuses("swap --sell 1,5 USDC", "comma");
+    refuses("exit --shares 2000000", "shares");
+    refuses("join --with 2000000000 USDC", "too little balance");
+    desk.refuses(&format!("status {CLP2}"), "deploy");
+    desk.refuses("status 0xaf88d065e77c8cC2239327C5EDb3A432268e5831", "not a");
+
+    let pool = desk.json(&format!("status {ECLP}"))["pool"].as_str().unwrap().parse().unwrap();
+    desk.client().send(&Tx::call(pool, &IV2Pool::pauseCall {})).unwrap();
+    assert_eq!(desk.json(&format!("status {ECLP}"))["paused"], true);
+    refuses("swap --sell 1 USDC", "paused");
+    assert_eq!(
+        desk.json(&format!("exit {ECLP} --shares all --dev-account"))["balance_changes"],
+        json!(["499999999999", "499999999999"])
+    );
+}
+
+#[test]
+fn a_program_is_renewed_and_after_expiry_or_an_upgrade_is_activated_again() {
+    for pool in [ECLP, ECLP_V3] {
+        let desk = Desk::with_pools(&[pool]);
+        let wait = |days: u64| {
+            [("evm_increaseTime", json!([days * DAY])), ("evm_mine", json!([]))]
+                .map(|(method, params)| desk.rpc(method, params))
+        };
+        let (status, keepalive) = (format!("status {pool}"), format!("keepalive {pool} --dev-account"));
+        let exit = format!("exit {pool} --shares 1% --dev-account");
+
+        let height = desk.height();
+        assert_eq!((desk.json(&keepalive)["days_left"].clone(), desk.height()), (json!(364), height));
+        wait(100);
+        assert_eq!(desk.json(&status)["days_left"], 264);
+        assert_eq!(desk.json(&keepalive)["days_left"], 364);
+
+        let stops: [&dyn Fn(); 2] =
+            [&|| _ = wait(366), &|| _ = desk.rpc("dev_setStylusVersion", json!(["0x4"]))];
+        for stop in stops {
+            stop();
+            assert_ne!(desk.json(&status)["program"], "active");
+            desk.refuses(&exit, "keepalive");
+            assert_eq!(desk.json(&keepalive)["program"], "active");
+            assert!(uint(&desk.json(&exit)["balance_changes"][0]) > U256::ZERO);
+        }
+    }
+}
+
+#[test]
+fn one_bid_caches_every_pool_of_a_program() {
+    let desk = Desk::with_pools(&[ECLP, CLP2]);
+    let swap_gas = || {
+        let swap = desk.json(&format!("swap {CLP2} --sell 1 USDC --dev-account"));
+        uint(&desk.rpc("eth_getTransactionReceipt", json!([swap["transaction"]]))["gasUsed"])
+    };
+    let before = swap_gas();
+    assert_eq!(desk.json(&format!("status {CLP2}"))["cached"], false);
+    desk.ok(&format!("cache {ECLP} --dev-account"));
+    assert_eq!(desk.json(&format!("status {CLP2}"))["cached"], true);
+    assert!(swap_gas() + U256::from(15_000) < before);
+}

@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Every check: format, lints, the contracts for wasm32, the tests, and the stock cargo-stylus.
+source "$(dirname "$0")/setup.sh"
+step() { printf '\n== %s (after %d s)\n' "$1" $SECONDS; }
+
+step "Format"
+cargo fmt --all --check
+
+step "ruint has the fixes for RUSTSEC-2025-0137 and RUSTSEC-2026-0220"
+awk -F'[".]' '/^name = "ruint"$/ { getline; found = 1; if ($2 == 1 && $3 < 20) old = 1 } END { exit old || !found }' Cargo.lock
+
+step "The contracts, for wasm32"
+wasm_rustc=$(scripts/wasm-rustc.sh)
+contracts=(--locked --release --lib --target wasm32-unknown-unknown --target-dir "$target/contracts"
+  -p stylus-clp -p clp-contract -p clp-v3-pool -p clp-factory -p clp-math-contract)
+RUSTC=$wasm_rustc cargo check "${contracts[@]}"
+if [[ $wasm_rustc == */wasm-rustc/rustc ]]; then
+  # Only Debian's own Clippy can read the standard library that Debian's compiler built.
+  RUSTC=$wasm_rustc RUSTC_WORKSPACE_WRAPPER=${wasm_rustc%rustc}clippy-driver CLIPPY_ARGS=-Dwarnings cargo check "${contracts[@]}"
+else
+  cargo clippy "${contracts[@]}" -- -D warnings
+fi
+
+step "Clippy"
+cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
+
+step "Tests, on the release build"
+cargo test --locked --release --workspace
+
+step "cargo stylus"
+scripts/cargo-stylus.sh
+
+step "All checks passed"
