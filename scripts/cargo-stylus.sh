@@ -5,8 +5,6 @@ source "$(dirname "$0")/setup.sh"
 version=0.10.10
 export PATH=$cache/tools/bin:$PATH
 if [[ $(cargo stylus --version 2>/dev/null) != *" $version" ]]; then
-  need pkg-config pkg-config
-  pkg-config --exists openssl || need libssl-dev libssl-dev
   # Unoptimised, it builds in a third of the time.
   CARGO_PROFILE_DEV_DEBUG=false cargo install cargo-stylus --version $version --locked --debug --root "$cache/tools"
 fi

@@ -27,6 +27,7 @@ use crate::{
 };
 
 #[inline(never)]
+#[allow(clippy::useless_vec, reason = "an array would sit in the data segment, which every call pays for")]
 pub fn route(selector: u32, args: Args) -> Result {
     let list = |items: &[U256]| abi::encode(&[Value::List(items)]);
     Ok(route!(selector, {

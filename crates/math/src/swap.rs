@@ -60,7 +60,7 @@ pub(crate) fn exchange(
     if amount == 0 {
         return Ok(U256::ZERO);
     }
-    let invariant = curve::invariant::<Up>(curve, tokens, ceilings_raw.unwrap_or(balances_raw))?.pin();
+    let invariant = curve::invariant::<Up>(curve, tokens, ceilings_raw.unwrap_or(balances_raw))?;
 
     let (given, calculated) = swap.given_and_calculated();
     let side = |index: usize| Some((tokens.get(index)?, narrow(*balances_raw.get(index)?)?));
@@ -70,8 +70,7 @@ pub(crate) fn exchange(
         SwapKind::ExactIn => given_before.checked_add(amount),
         SwapKind::ExactOut => given_before.checked_sub(amount),
     };
-    let given_after = given_token.scale::<Down>(given_after.ok_or(Error::OutOfRange)?)?;
-    *after.get_mut(given).ok_or(Error::TokenIndex)? = given_after.pin();
+    after.set(given, given_token.scale::<Down>(given_after.ok_or(Error::OutOfRange)?)?)?;
     let calculated_after = calculated_token.unscale(curve.balance_bound(invariant, &after, calculated)?)?;
 
     // Dust can be worth less than the rounding, and then buys nothing.

@@ -80,13 +80,13 @@ pub(crate) fn reserves<S: Side>(
     curve: &impl Curve,
     tokens: &[Token],
     balances_raw: &[U256],
-) -> Result<Reserves> {
+) -> Result<Reserves<S>> {
     if balances_raw.len() != curve.token_count() || tokens.len() < balances_raw.len() {
         return Err(Error::TokenCount);
     }
-    let mut reserves = [Dyadic::ZERO; MAX_TOKENS];
-    for ((reserve, token), &raw) in reserves.iter_mut().zip(tokens).zip(balances_raw) {
-        *reserve = token.scale::<S>(narrow(raw).ok_or(Error::TooLarge)?)?.pin();
+    let mut reserves = Reserves::empty();
+    for ((index, token), &raw) in (0..MAX_TOKENS).zip(tokens).zip(balances_raw) {
+        reserves.set(index, token.scale::<S>(narrow(raw).ok_or(Error::TooLarge)?)?)?;
     }
     Ok(reserves)
 }

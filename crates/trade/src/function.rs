@@ -10,6 +10,7 @@ use crate::{
 /// A concave, increasing function of the reserves, which a trade must not lower.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "the large variant is the usual one")]
 pub enum TradingFunction {
     /// `pᵀR`.
     #[non_exhaustive]

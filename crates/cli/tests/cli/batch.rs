@@ -45,7 +45,7 @@ fn a_bad_line_names_its_cause_and_the_batch_goes_on() {
     let bad = [
         (b"{".to_vec(), "EOF"),
         (vec![0xff, 0xfe], "JSON"),
-        (vec![b'1'; 1 << 20], "bytes"),
+        (vec![b'1'; 1 << 20], "64 KiB"),
         (with("curve", json!("4clp")), "unknown curve"),
         (with("amount", json!("-1")), "amount"),
         (with("amount", json!("9".repeat(100))), "amount"),

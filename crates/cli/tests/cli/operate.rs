@@ -25,13 +25,14 @@ fn every_curve_on_both_vaults_swaps_joins_and_exits_as_quoted() {
         let (sell, buy) =
             (format!("--sell 1000 USDC --for {other}"), format!("--buy 7.5 USDC --for {other}"));
         assert_eq!(desk.json(&format!("quote {pool} {sell}")), desk.json(&format!("quote {address} {sell}")));
-        for (trade, paid) in [(&sell, 0), (&buy, 1)] {
+        let last = if pool.starts_with("3clp") { 2 } else { 1 };
+        for (trade, paid, received) in [(&sell, 0, last), (&buy, last, 0)] {
             let quote = desk.json(&format!("quote {address} {trade}"));
             let changes =
                 desk.json(&format!("swap {pool} {trade} --slippage 0 --dev-account"))["balance_changes"]
                     .clone();
             assert_eq!(changes[paid], format!("-{}", uint(&quote["amount_in"])));
-            assert_eq!(changes[1 - paid], quote["amount_out"]);
+            assert_eq!(changes[received], quote["amount_out"]);
         }
 
         let balances = || {

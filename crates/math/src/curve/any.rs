@@ -34,15 +34,20 @@ impl Curve for AnyCurve {
 }
 
 impl Kernel for AnyCurve {
-    fn invariant_bound<S: Side>(&self, reserves: &Reserves) -> Result<Bound<S>> {
+    fn invariant_bound<S: Side>(&self, reserves: &Reserves<S>) -> Result<Bound<S>> {
         each!(self, curve => curve.invariant_bound(reserves))
     }
 
-    fn balance_bound(&self, invariant: Dyadic, reserves: &Reserves, index: usize) -> Result<Bound<Up>> {
+    fn balance_bound(
+        &self,
+        invariant: Bound<Up>,
+        reserves: &Reserves<Down>,
+        index: usize,
+    ) -> Result<Bound<Up>> {
         each!(self, curve => curve.balance_bound(invariant, reserves, index))
     }
 
-    fn price_ratio(&self, reserves: &Reserves, base: usize, quote: usize) -> Result<[Bound<Down>; 2]> {
+    fn price_ratio(&self, reserves: &Reserves<Down>, base: usize, quote: usize) -> Result<[Bound<Down>; 2]> {
         each!(self, curve => curve.price_ratio(reserves, base, quote))
     }
 }

@@ -71,7 +71,8 @@ impl Curve for Clp2 {
 
 impl Kernel for Clp2 {
     /// CLP paper, proposition 1.
-    fn invariant_bound<S: Side>(&self, &[x, y, _]: &Reserves) -> Result<Bound<S>> {
+    fn invariant_bound<S: Side>(&self, reserves: &Reserves<S>) -> Result<Bound<S>> {
+        let [x, y, _] = **reserves;
         let roots = self.roots();
         let half = (roots.offset(1) * x + roots.offset(0) * y).shift(-1);
         (half + (half * half + roots.width() * roots.unit() * x * y).sqrt()).over(roots.width())
@@ -79,15 +80,23 @@ impl Kernel for Clp2 {
 
     /// CLP paper, proposition 4, with the virtual offset taken out before the division:
     /// `y = L·(L·(1 − √α/√β) − x·√α)/(x + L/√β)`, and likewise for `x`.
-    fn balance_bound(&self, invariant: Dyadic, &[x, y, _]: &Reserves, index: usize) -> Result<Bound<Up>> {
+    fn balance_bound(
+        &self,
+        invariant: Bound<Up>,
+        reserves: &Reserves<Down>,
+        index: usize,
+    ) -> Result<Bound<Up>> {
+        let [x, y, _] = **reserves;
         let roots = self.roots();
+        // A higher invariant only asks for a higher balance.
+        let invariant = invariant.pin();
         let (other, other_index) = if index == 0 { (y, 1) } else { (x, 0) };
         let room = (roots.width() * invariant).minus(roots.offset(index) * other).ok_or(Error::OutOfRange)?;
         (room * invariant).over(roots.unit() * other + roots.offset(other_index) * invariant)
     }
 
     /// The price of `x` is `y′/x′`, the ratio of the virtual reserves.
-    fn price_ratio(&self, reserves: &Reserves, base: usize, quote: usize) -> Result<[Bound<Down>; 2]> {
+    fn price_ratio(&self, reserves: &Reserves<Down>, base: usize, quote: usize) -> Result<[Bound<Down>; 2]> {
         let (roots, invariant) = (self.roots(), self.invariant_bound(reserves)?);
         let virtual_reserve =
             |index: usize| roots.unit() * reserves[index % 2] + roots.offset(index) * invariant;

@@ -51,7 +51,8 @@ impl Clp3 {
     }
 
     /// A bound on the offset `k`.
-    fn offset<S: Side>(&self, &[x, y, z]: &Reserves) -> Result<Bound<S>> {
+    fn offset<S: Side>(&self, reserves: &Reserves<S>) -> Result<Bound<S>> {
+        let [x, y, z] = **reserves;
         let (sum, product) = (x.bound::<S>() + y, x.bound() * y);
         let inverse_width = self.alpha().over(self.complement())?;
         let [b, c, d] =
@@ -92,20 +93,25 @@ impl Curve for Clp3 {
 }
 
 impl Kernel for Clp3 {
-    fn invariant_bound<S: Side>(&self, reserves: &Reserves) -> Result<Bound<S>> {
+    fn invariant_bound<S: Side>(&self, reserves: &Reserves<S>) -> Result<Bound<S>> {
         (self.offset(reserves)? * wad()).over(self.root())
     }
 
     /// CLP paper, proposition 12, with the virtual offset taken out before the division:
     /// `z = k·(w·k² − (x + y)·k − x·y)/((x + k)(y + k))`.
-    fn balance_bound(&self, invariant: Dyadic, reserves: &Reserves, index: usize) -> Result<Bound<Up>> {
+    fn balance_bound(
+        &self,
+        invariant: Bound<Up>,
+        reserves: &Reserves<Down>,
+        index: usize,
+    ) -> Result<Bound<Up>> {
         let [x, y] = match index {
             0 => [reserves[1], reserves[2]],
             1 => [reserves[0], reserves[2]],
             _ => [reserves[0], reserves[1]],
         };
         // A higher offset is a higher invariant.
-        let k = (self.root::<Up>() * invariant).over(wad())?.pin();
+        let k = (invariant * self.root::<Up>()).over(wad())?.pin();
         let alpha = self.alpha();
         let filled = alpha * ((x.bound() + y) * k + x.bound() * y);
         let room = (self.complement() * k * k).minus(filled).ok_or(Error::OutOfRange)?;
@@ -113,7 +119,7 @@ impl Kernel for Clp3 {
     }
 
     /// CLP paper, lemma 9.
-    fn price_ratio(&self, reserves: &Reserves, base: usize, quote: usize) -> Result<[Bound<Down>; 2]> {
+    fn price_ratio(&self, reserves: &Reserves<Down>, base: usize, quote: usize) -> Result<[Bound<Down>; 2]> {
         let offset = self.offset(reserves)?;
         Ok([offset + reserves[quote % 3], offset + reserves[base % 3]])
     }

@@ -59,13 +59,15 @@ impl Eclp {
     }
 
     /// `√(tᵀMt)`.
-    fn radical<S: Side>(&self, &[x, y, _]: &Reserves) -> Bound<S> {
+    fn radical<S: Side>(&self, reserves: &Reserves<S>) -> Bound<S> {
+        let [x, y, _] = **reserves;
         let [_, _, m_xx, m_yy, m_xy] = self.constants;
         ((m_xx.bound() * x + m_xy.shift(1).bound() * y) * x + m_yy.bound() * y * y).sqrt()
     }
 
     /// The constants and balances, renamed so that token `index` is `y`.
-    fn oriented(&self, &[x, y, _]: &Reserves, index: usize) -> ([Dyadic; 5], Dyadic, Dyadic) {
+    fn oriented(&self, reserves: &Reserves<Down>, index: usize) -> ([Dyadic; 5], Dyadic, Dyadic) {
+        let [x, y, _] = **reserves;
         let [h_x, h_y, m_xx, m_yy, m_xy] = self.constants;
         if index == 1 { (self.constants, x, y) } else { ([h_y, h_x, m_yy, m_xx, m_xy], y, x) }
     }
@@ -78,8 +80,8 @@ impl Curve for Eclp {
 }
 
 impl Kernel for Eclp {
-    fn invariant_bound<S: Side>(&self, reserves: &Reserves) -> Result<Bound<S>> {
-        let ([h_x, h_y, ..], [x, y, _]) = (self.constants, *reserves);
+    fn invariant_bound<S: Side>(&self, reserves: &Reserves<S>) -> Result<Bound<S>> {
+        let ([h_x, h_y, ..], [x, y, _]) = (self.constants, **reserves);
         let stored = h_x.bound() * x + h_y.bound() * y + self.radical::<S>(reserves);
         Ok(S::select(stored, || stored * CONSTANT_SLACK))
     }
@@ -87,10 +89,15 @@ impl Kernel for Eclp {
     /// E-CLP paper, proposition 14, in the form without cancellation. With `w = r − h_x·x`, the
     /// balance solves `(h_y² − m_yy)·y² − 2b·y + c = 0`, so `y = c/(b + √(k + m_yy·c))` for the
     /// positive `b`, `c` and `k` below.
-    fn balance_bound(&self, invariant: Dyadic, reserves: &Reserves, index: usize) -> Result<Bound<Up>> {
+    fn balance_bound(
+        &self,
+        invariant: Bound<Up>,
+        reserves: &Reserves<Down>,
+        index: usize,
+    ) -> Result<Bound<Up>> {
         let ([h_x, h_y, m_xx, m_yy, m_xy], x, _) = self.oriented(reserves, index);
         // A higher `w` is a higher invariant.
-        let w = invariant.bound::<Up>().minus(h_x.bound() * x).ok_or(Error::OutOfRange)?.pin();
+        let w = invariant.minus(h_x.bound() * x).ok_or(Error::OutOfRange)?.pin();
         let square: Bound<Down> = m_xx.bound() * x * x;
         // `y` grows with `c`, although `c` is also under the root.
         let c = (w.bound::<Up>() * w).minus(square).ok_or(Error::OutOfRange)?.pin();
@@ -101,7 +108,7 @@ impl Kernel for Eclp {
     }
 
     /// The ratio of the invariant's partial derivatives, equal to proposition 12 of the E-CLP paper.
-    fn price_ratio(&self, reserves: &Reserves, base: usize, quote: usize) -> Result<[Bound<Down>; 2]> {
+    fn price_ratio(&self, reserves: &Reserves<Down>, base: usize, quote: usize) -> Result<[Bound<Down>; 2]> {
         let radical = self.radical(reserves);
         let slope = |index: usize| {
             let ([_, h_y, _, m_yy, m_xy], x, y) = self.oriented(reserves, index);

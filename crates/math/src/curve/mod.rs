@@ -6,6 +6,7 @@ mod clp3;
 mod eclp;
 pub(crate) mod ellipse;
 mod params;
+mod reserves;
 
 pub use any::{AnyCurve, PackedCurve};
 pub use clp2::Clp2;
@@ -14,7 +15,7 @@ pub use eclp::Eclp;
 pub use ellipse::Derived;
 pub use params::{CurveKind, EclpParams, MAX_PRICE, MIN_PRICE, Params};
 
-pub(crate) use self::sealed::Kernel;
+pub(crate) use self::{reserves::Reserves, sealed::Kernel};
 use crate::{
     Error, Result, Rounding, Swap, SwapKind, Token, U256,
     num::{Bound, Down, Dyadic, Side, Up, WAD},
@@ -25,23 +26,30 @@ use crate::{
 /// The most tokens that a pool holds.
 pub const MAX_TOKENS: usize = 3;
 
-/// Scaled balances. A two-token curve ignores the last.
-pub(crate) type Reserves = [Dyadic; MAX_TOKENS];
-
 mod sealed {
-    use super::{Bound, Down, Dyadic, Reserves, Result, Side, Up};
+    use super::{Bound, Down, Reserves, Result, Side, Up};
 
     /// The three formulas that make a curve. Its invariant grows with each balance, and is
     /// proportional to them.
     pub trait Kernel {
         /// A bound on the invariant.
-        fn invariant_bound<S: Side>(&self, reserves: &Reserves) -> Result<Bound<S>>;
+        fn invariant_bound<S: Side>(&self, reserves: &Reserves<S>) -> Result<Bound<S>>;
 
         /// No less than the balance `index` at which the invariant is `invariant`, given the others.
-        fn balance_bound(&self, invariant: Dyadic, reserves: &Reserves, index: usize) -> Result<Bound<Up>>;
+        fn balance_bound(
+            &self,
+            invariant: Bound<Up>,
+            reserves: &Reserves<Down>,
+            index: usize,
+        ) -> Result<Bound<Up>>;
 
         /// The marginal price of token `base` in token `quote`, as a numerator and a denominator.
-        fn price_ratio(&self, reserves: &Reserves, base: usize, quote: usize) -> Result<[Bound<Down>; 2]>;
+        fn price_ratio(
+            &self,
+            reserves: &Reserves<Down>,
+            base: usize,
+            quote: usize,
+        ) -> Result<[Bound<Down>; 2]>;
     }
 }
 
@@ -110,8 +118,7 @@ fn balance(curve: &impl Curve, target: Bound<Up>, balances: &[U256], index: usiz
     if index >= curve.token_count() {
         return Err(Error::TokenIndex);
     }
-    // A higher target only asks for a higher balance.
-    curve.balance_bound(target.pin(), &token::reserves::<Down>(curve, &PLAIN, balances)?, index)?.to_u256()
+    curve.balance_bound(target, &token::reserves::<Down>(curve, &PLAIN, balances)?, index)?.to_u256()
 }
 
 /// 1e18.

@@ -129,9 +129,9 @@ impl Market {
     pub fn quantity_for_spend(&self, inventory: &[U256], asset: usize, spend: U256) -> Result<U256> {
         let price = non_negative(*self.marginals(inventory)?.get(asset).ok_or(Error::TokenIndex)?)?;
         let root = (price * price + Real::small(4) * wei(spend)? * Real::int(ONE)).sqrt();
-        let quantity = ((root - price) / Real::small(2)).to_uint(Rounding::Down)?;
-        // A root within 2^-128 of a whole number is taken as that number, so the exact cost decides.
-        let cost = self.block_cost(inventory, asset, I256::from_raw(quantity))?;
+        // Either neighbour of the root would do as a guess, because the exact cost decides.
+        let guess = ((root - price) / Real::small(2)).to_int_truncated()?;
+        let (cost, quantity) = (self.block_cost(inventory, asset, guess)?, guess.unsigned_abs());
         Ok(if cost.unsigned_abs() > spend { quantity.saturating_sub(U256::ONE) } else { quantity })
     }
 }

@@ -230,3 +230,30 @@ impl Div for Real {
         self.quotient(&other)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{
+        Rounding::{Down, Up},
+        *,
+    };
+
+    #[test]
+    fn operations_truncate_and_conversions_round_as_asked() {
+        let (n, third) = (I256::unchecked_from::<i64>, Real::small(1) / Real::small(3));
+        assert_eq!(third.magnitude, (Wide::ONE << FRACTION_BITS) / Wide::from(3));
+        assert_eq!(Real::from_dyadic(Dyadic::new(3).shift(-385)).magnitude, Wide::ONE);
+        assert!(Real::from_dyadic(third.dyadic_below().unwrap()).below(third).unwrap());
+
+        assert_eq!(
+            [third.to_int(Down), third.to_int(Up), third.to_int_truncated()],
+            [0, 1, 0].map(|i| Ok(n(i)))
+        );
+        assert_eq!(
+            [(-third).to_int(Down), (-third).to_int(Up), (-third).to_int_truncated()],
+            [-1, 0, 0].map(|i| Ok(n(i)))
+        );
+        assert_eq!((-third).to_uint(Down), Err(Error::OutOfRange));
+        assert_eq!((third * Real::small(3)).to_uint(Down), Ok(U256::ONE));
+    }
+}

@@ -4,6 +4,7 @@ mod analytics;
 mod curves;
 mod limits;
 mod market;
+mod rounding;
 mod three;
 mod vaults;
 

@@ -148,3 +148,16 @@ fn the_symmetric_pool_of_n_assets_has_its_invariant_prices_and_value() {
     }
     assert_eq!(symmetric::portfolio_value(root, &[ONE / U256::from(3); 2], U256::from(4)), Ok(U256::ONE));
 }
+
+#[test]
+fn the_marginal_range_narrows_as_the_fixed_balance_grows() {
+    let root3_alpha = ONE * U256::from(9) / U256::from(10);
+    let (model, root) = (Model::new(&Params::Clp3 { root3_alpha }).unwrap(), Num::fixed(root3_alpha));
+    let lowest_price = |fixed: U256| {
+        let sqrt_alpha = Num::fixed(model.marginal_clp2(&[ONE, fixed, ONE], 1).unwrap().0.values()[0]);
+        &sqrt_alpha * &sqrt_alpha
+    };
+    assert_close(&lowest_price(U256::ZERO), &(&root * &root * &root), "1e-17");
+    assert_close(&lowest_price(ONE), &(&root * &root), "1e-17");
+    assert_close(&lowest_price(ONE << 40), &Num::from(1), "1e-11");
+}
