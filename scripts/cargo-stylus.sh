@@ -11,7 +11,8 @@ fi
 [[ -x $clp ]] || build_clp
 
 work=$(mktemp -d)
-"$clp" node --port 0 >"$work/node.log" &
+: >"$work/node.log"
+"$clp" node --port 0 >>"$work/node.log" &
 node=$!
 trap 'kill $node; rm -rf "$work"' EXIT
 until url=$(sed -n 's/^Listening on //p' "$work/node.log") && [[ $url ]]; do kill -0 $node && sleep 0.1 || exit 1; done
@@ -22,11 +23,12 @@ node -e 'fetch(process.argv[1], { method: "POST", headers: { "content-type": "ap
   jsonrpc: "2.0", id: 1, method: "anvil_setBalance", params: ["0x7E5F4552091A69125d5DfCb7b8C2659029395Bdf", "0x56bc75e2d63100000"] }) })' "$url"
 
 RUSTC=$(scripts/wasm-rustc.sh)
-export RUSTC CARGO_TARGET_DIR=$target/contracts
-for contract in stylus-clp:IClpV2Pool clp-v3-pool:IClpV3Pool clp-factory:IClpFactory clp-math-contract:IClpMath; do
-  package=${contract%:*}
-  cargo stylus check --contract "$package" --endpoint "$url"
-  cargo stylus export-abi --contract "$package" >"$work/abi.sol"
-  diff --ignore-blank-lines "$work/abi.sol" "abi/${contract#*:}.sol"
-  cargo stylus deploy --contract "$package" --endpoint "$url" --no-verify --private-key "$key"
+export RUSTC
+root=$PWD
+for contract in .:IClpV2Pool contracts/v3-pool:IClpV3Pool contracts/factory:IClpFactory contracts/math:IClpMath; do
+  cd "$root/${contract%:*}"
+  cargo stylus check --endpoint "$url"
+  cargo stylus export-abi >"$work/abi.sol"
+  diff --ignore-blank-lines "$work/abi.sol" "$root/abi/${contract#*:}.sol"
+  cargo stylus deploy --endpoint "$url" --no-verify --private-key "$key"
 done

@@ -12,7 +12,7 @@ awk -F'[".]' '/^name = "ruint"$/ { getline; found = 1; if ($2 == 1 && $3 < 20) o
 step "The contracts, for wasm32"
 wasm_rustc=$(scripts/wasm-rustc.sh)
 contracts=(--locked --release --lib --target wasm32-unknown-unknown --target-dir "$target/contracts"
-  -p stylus-clp -p clp-contract -p clp-v3-pool -p clp-factory -p clp-math-contract)
+  -p stylus_clp -p clp-contract -p clp_v3_pool -p clp_factory -p clp_math_contract)
 RUSTC=$wasm_rustc cargo check "${contracts[@]}"
 if [[ $wasm_rustc == */wasm-rustc/rustc ]]; then
   # Only Debian's own Clippy can read the standard library that Debian's compiler built.

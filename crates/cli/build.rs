@@ -15,7 +15,7 @@ use wasmparser::{KnownCustom, Name, Parser, Payload};
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const TARGET: &str = "wasm32-unknown-unknown";
-const PACKAGES: [&str; 4] = ["stylus-clp", "clp-v3-pool", "clp-factory", "clp-math-contract"];
+const PACKAGES: [&str; 4] = ["stylus_clp", "clp_v3_pool", "clp_factory", "clp_math_contract"];
 const SOURCES: [&str; 9] = [
     "src",
     "contracts",
@@ -48,7 +48,7 @@ fn main() -> Result<()> {
         cargo.arg("--target-dir").arg(&target_dir).args(PACKAGES.iter().flat_map(|package| ["-p", package])),
     )?;
 
-    for name in PACKAGES.map(|package| package.replace('-', "_")) {
+    for name in PACKAGES {
         let compiled = fs::read(target_dir.join(TARGET).join("release").join(format!("{name}.wasm")))?;
         let (module, function_names) = prepare(&compiled)?;
         let mut compressed = Vec::new();

@@ -64,7 +64,9 @@ impl World {
                 let turn = SHARED_NODE.lock().unwrap_or_else(PoisonError::into_inner);
                 let client = Client::connect(&url).unwrap();
                 let client = match std::env::var("PRIVATE_KEY") {
-                    Ok(key) => client.with_key(key.parse().ok().expect("PRIVATE_KEY is not a key")),
+                    Ok(key) => {
+                        client.with_key(key.parse().unwrap_or_else(|_| panic!("PRIVATE_KEY is not a key")))
+                    }
                     Err(_) => client.with_dev_account().unwrap(),
                 };
                 (url, Sandbox::new(client, None, vault == Vault::V3).unwrap(), Some(turn))

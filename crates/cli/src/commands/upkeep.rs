@@ -38,7 +38,7 @@ pub struct Keepalive {
     target: Target,
 }
 
-/// Bid for a place in the chain's cache, which takes about 18,000 gas off each transaction with the pool
+/// Bid for a place in the chain's cache, which makes each transaction with the pool much cheaper
 #[derive(Args)]
 #[command(after_help = "Example:\n  clp cache 0xPOOL --rpc URL --keystore key.json --bid 0.001")]
 pub struct Cache {

@@ -121,3 +121,33 @@ fn one_bid_caches_every_pool_of_a_program() {
     assert_eq!(desk.json(&format!("status {CLP2}"))["cached"], true);
     assert!(swap_gas() + U256::from(15_000) < before);
 }
+
+#[test]
+fn a_live_pool_is_quoted_at_its_providers_rate() {
+    let desk = Desk::with_pools(&[]);
+    let provider = "0x1111111111111111111111111111111111111111";
+    // Code that returns one word.
+    let set_rate =
+        |rate: u64| desk.rpc("anvil_setCode", json!([provider, format!("0x7f{rate:064x}5f5260205ff3")]));
+    for pool in [ECLP, ECLP_V3] {
+        set_rate(1_000_400_000_000_000_007);
+        desk.edit(
+            pool,
+            pool,
+            "symbol = \"USDC\"",
+            &format!("symbol = \"USDC\"\nrate_provider = \"{provider}\""),
+        );
+        desk.refuses(&format!("quote {pool} --sell 1000 USDC"), "`rate`");
+        desk.ok(&format!("deploy {pool} --dev-account --yes"));
+        let quote =
+            || desk.json(&format!("quote {pool} --sell 1000 USDC --rpc {}", desk.url))["amount"].clone();
+        let before = quote();
+        set_rate(1_000_900_000_000_000_003);
+        let after = quote();
+        assert!(uint(&after) > uint(&before));
+        assert_eq!(
+            desk.json(&format!("swap {pool} --sell 1000 USDC --dev-account"))["balance_changes"][1],
+            after
+        );
+    }
+}

@@ -109,3 +109,22 @@ impl<S: Side, T: Into<Self>> Mul<T> for Bound<S> {
         self.0.mul(&other.into().0, S::ROUNDING).bound()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Results that 128 bits cannot hold.
+    fn inexact<S: Side>() -> [Dyadic; 5] {
+        let [large, three, tiny] = [Dyadic::new(u128::MAX - 2), Dyadic::new(3), Dyadic::new(1).shift(-9)];
+        let bound = large.bound::<S>();
+        let difference = bound.minus(tiny.bound()).unwrap();
+        [bound + tiny, difference, bound * three, bound.over(three.bound()).unwrap(), bound.sqrt()]
+            .map(Bound::pin)
+    }
+
+    #[test]
+    fn each_operation_rounds_to_its_own_side() {
+        assert!(inexact::<Down>().iter().zip(inexact::<Up>()).all(|(down, up)| *down < up));
+    }
+}

@@ -59,9 +59,14 @@ pub fn div(numerator: &Wide, divisor: &Wide, rounding: Rounding) -> Option<Wide>
     None
 }
 
+/// No less than `√value`, and good to 126 bits.
+fn root_above(value: &Wide) -> Option<Wide> {
+    Dyadic::from_uint(value, Rounding::Up).sqrt(Rounding::Up).to_uint(Rounding::Up)
+}
+
 /// `⌊√value⌋`, by Newton's method from above.
 pub fn sqrt_down(value: &Wide) -> Option<Wide> {
-    let mut root: Wide = Dyadic::from_uint(value, Rounding::Up).sqrt(Rounding::Up).to_uint(Rounding::Up)?;
+    let mut root = root_above(value)?;
     // The 126 good bits double in each round. Both terms of the sum are below 2^577.
     for _ in 0..6 {
         if mul(&root, &root).is_some_and(|square| square <= *value) {
@@ -92,6 +97,7 @@ mod tests {
             for n in [a, multiple, multiple.wrapping_sub(Wide::ONE), square, square.wrapping_sub(Wide::ONE)] {
                 assert_eq!(div(&n, &b, Rounding::Down), n.checked_div(b));
                 assert_eq!(div(&n, &b, Rounding::Up), (!b.is_zero()).then(|| n.div_ceil(b)));
+                assert!(root_above(&n).unwrap().saturating_pow(Wide::from(2)) >= n);
                 let root = sqrt_down(&n).unwrap();
                 assert!(n.checked_sub(root.strict_mul(root)).unwrap() <= root + root);
             }

@@ -45,7 +45,7 @@ fn check_swaps(seed: u64, decades: f64, relative: &str) {
                 0 => limit,
                 1 => limit + (limit >> 20) + (balances[i] >> 100) + U256::ONE,
                 2 => sample::amount(rng, 20),
-                _ => limit * U256::from(rng.u32(..)) >> rng.usize(32..44),
+                _ => (limit * U256::from(rng.u32(..))) >> rng.usize(32..44),
             };
             let context = (case.params, &balances, exact_in, i, j, amount);
             let result = match exact_in {
