@@ -49,7 +49,9 @@ pub fn load(path: &Path, returns_csv: Option<&Path>) -> Result<Value> {
     );
     let named = value["objective"]["returns_csv"].as_str().map(|name| path.with_file_name(name));
     if let Some(csv) = returns_csv.or(named.as_deref()) {
-        value["objective"]["returns"] = json!(returns::load(csv)?);
+        let samples = returns::load(csv)?;
+        value["objective"]["returns"] = json!(samples.rows);
+        value["objective"]["columns"] = json!(samples.header);
     }
     Ok(value)
 }
@@ -77,7 +79,45 @@ fn field<T: for<'a> Deserialize<'a>>(value: &Value) -> Result<T> {
     })
 }
 
+/// Other keys are allowed, but one that is nearly an optional key would silently change the problem.
+fn refuse_misspelt(object: &Value, optional: &[&str]) -> Result<()> {
+    for key in object.as_object().into_iter().flat_map(|object| object.keys()) {
+        let near = |known: &&&str| key != **known && strsim::osa_distance(&key.to_lowercase(), known) <= 1;
+        if let Some(known) = optional.iter().find(near) {
+            bail!("unknown key {key:?}: did you mean `{known}`?");
+        }
+    }
+    Ok(())
+}
+
+/// Puts the columns of the returns in the assets' order, if their header names any asset.
+fn order_columns(objective: &mut Value, assets: &[Asset]) -> Result<()> {
+    let header: Vec<String> =
+        field::<Option<_>>(&objective["columns"]).context("`columns`")?.unwrap_or_default();
+    let place = |asset: &Asset| header.iter().position(|name| name.eq_ignore_ascii_case(&asset.symbol));
+    if assets.iter().all(|asset| place(asset).is_none()) {
+        return Ok(());
+    }
+    let column = |asset: &Asset| {
+        place(asset).with_context(|| format!("the returns have no column for {}", asset.symbol))
+    };
+    let order = assets.iter().map(column).collect::<Result<Vec<_>>>()?;
+    for row in objective["returns"].as_array_mut().into_iter().flatten() {
+        ensure!(
+            row.as_array().map(Vec::len) == Some(header.len()),
+            "mismatched lengths: the returns and their header"
+        );
+        *row = order.iter().map(|&index| row[index].clone()).collect();
+    }
+    Ok(())
+}
+
 impl PoolEntry {
+    fn read(entry: &Value) -> Result<(Pool, Vec<usize>)> {
+        refuse_misspelt(entry, &["prices", "rates"])?;
+        field::<Self>(entry)?.build()
+    }
+
     fn build(self) -> Result<(Pool, Vec<usize>)> {
         let ones = vec![1.0; self.reserves.len()];
         let (weights, alpha) = (
@@ -141,7 +181,7 @@ pub fn build(value: &Value, states: &[PoolState]) -> Result<(Problem, Vec<Asset>
         [] => {
             let entries = value["pools"].as_array().context("`pools` must be a list")?.iter().enumerate();
             entries
-                .map(|(index, entry)| field::<PoolEntry>(entry)?.build().context(format!("pool {index}")))
+                .map(|(index, entry)| PoolEntry::read(entry).context(format!("pool {index}")))
                 .collect::<Result<_>>()?
         }
         _ => states
@@ -149,6 +189,8 @@ pub fn build(value: &Value, states: &[PoolState]) -> Result<(Problem, Vec<Asset>
             .map(|state| float_pool(state, &assets).context(state.name.clone()))
             .collect::<Result<_>>()?,
     };
+    refuse_misspelt(value, &["holdings", "assets"])?;
+    order_columns(&mut objective, &assets)?;
     for key in ["sell", "buy"] {
         if let Some(name) = objective[key].as_str() {
             objective[key] = json!(find_asset(&assets, name)?);

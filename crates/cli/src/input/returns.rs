@@ -8,18 +8,32 @@ use super::text;
 
 const MAX_FILE_BYTES: u64 = 32 << 20;
 
-/// The rows of a file.
-pub fn load(path: &Path) -> Result<Vec<Vec<f64>>> {
+/// A file's contents.
+#[derive(Debug)]
+pub struct Samples {
+    /// The last line before the numbers, if there is one.
+    pub header: Vec<String>,
+    /// The numbers.
+    pub rows: Vec<Vec<f64>>,
+}
+
+/// Reads a file.
+pub fn load(path: &Path) -> Result<Samples> {
     parse(&text::read(path, MAX_FILE_BYTES)?).with_context(|| path.display().to_string())
 }
 
-fn is_filler(line: &str) -> bool {
-    line.trim_start().starts_with('#') || line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c))
+/// A spreadsheet's error, such as `#DIV/0!`, has no space, and must not pass for a comment.
+fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with("# ")
 }
 
-/// The rows of a file's text. The separator is a semicolon, tab, bar or comma. Decimals have a point or,
+fn is_filler(line: &str) -> bool {
+    is_comment(line) || line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c))
+}
+
+/// Reads a file's text. The separator is a semicolon, tab, bar or comma. Decimals have a point or,
 /// where the separator or quotes allow it, a comma. Lines before the first row of numbers are headers.
-pub fn parse(text: &str) -> Result<Vec<Vec<f64>>> {
+pub fn parse(text: &str) -> Result<Samples> {
     let last = text.lines().rfind(|line| !is_filler(line)).context("the file has no rows")?;
     let delimiter =
         [b';', b'\t', b'|'].into_iter().find(|&byte| last.trim().contains(char::from(byte))).unwrap_or(b',');
@@ -27,10 +41,10 @@ pub fn parse(text: &str) -> Result<Vec<Vec<f64>>> {
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
-        .comment(Some(b'#'))
         .from_reader(text.as_bytes());
 
     let (mut rows, mut marks): (Vec<Vec<f64>>, _) = (Vec::new(), Marks::default());
+    let mut header = Vec::new();
     for record in reader.records() {
         let record = record?;
         let line = record.position().map_or(0, csv::Position::line);
@@ -41,7 +55,11 @@ pub fn parse(text: &str) -> Result<Vec<Vec<f64>>> {
             .collect();
         let indent = record.len() - cells.len();
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        if cells.is_empty() || rows.is_empty() && !cells.iter().any(|cell| looks_numeric(cell)) {
+        if cells.first().is_none_or(|cell| is_comment(cell)) {
+            continue;
+        }
+        if rows.is_empty() && !cells.iter().any(|cell| looks_numeric(cell)) {
+            header = cells.into_iter().map(str::to_owned).collect();
             continue;
         }
         // Empty columns on the left are as many in each row as in the first.
@@ -72,7 +90,7 @@ pub fn parse(text: &str) -> Result<Vec<Vec<f64>>> {
         !marks.comma || marks.sure_comma || delimiter != b',',
         "a number such as \"1,234\" could have a decimal comma or a thousands separator; write decimal points"
     );
-    Ok(rows)
+    Ok(Samples { header, rows })
 }
 
 /// Whether a cell is meant as a number, even one that is not valid.
@@ -127,7 +145,7 @@ mod tests {
             ",A,B\n,1.5,0.25\n,2,-0.5\n",
         ];
         for text in texts {
-            assert_eq!(parse(text).unwrap(), [[1.5, 0.25], [2.0, -0.5]], "{text}");
+            assert_eq!(parse(text).unwrap().rows, [[1.5, 0.25], [2.0, -0.5]], "{text}");
         }
     }
 
@@ -137,6 +155,7 @@ mod tests {
             ("A,B\n", "no rows"),
             ("1,2\n3\n", "line 2 has 1"),
             ("1,NaN\n", "NaN"),
+            ("1,2\n#DIV/0!,4\n", "#DIV/0!"),
             ("1,2\n,4\n", "empty"),
             ("1,x\n3,4\n", "\"x\""),
             ("1.5;2,5\n", "both"),

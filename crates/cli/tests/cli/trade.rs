@@ -132,6 +132,8 @@ fn bad_problems_are_named() {
     }
     desk.write("bad.json", good.to_string().replace("0.003", "NaN"));
     desk.refuses("trade bad.json", "NaN");
+    desk.write("bad.json", good.to_string().replace("holdings", "holding"));
+    desk.refuses("trade bad.json", "did you mean `holdings`");
 }
 
 #[test]
@@ -143,6 +145,17 @@ fn a_spreadsheets_csv_gives_the_same_trade() {
         desk.json("trade trade/expected-log.json --returns saved.csv"),
         desk.json("trade trade/expected-log.json")
     );
+}
+
+#[test]
+fn a_header_of_symbols_orders_the_columns() {
+    let desk = Desk::new();
+    let reversed = |line: &str| line.rsplit(',').collect::<Vec<_>>().join(",") + "\n";
+    desk.write("saved.csv", desk.read("trade/returns.csv").lines().map(reversed).collect::<String>());
+    let line = "trade trade/expected-log.json";
+    assert_eq!(desk.json(&format!("{line} --returns saved.csv")), desk.json(line));
+    desk.edit("saved.csv", "saved.csv", "DAI", "EUR");
+    desk.refuses(&format!("{line} --returns saved.csv"), "no column for DAI");
 }
 
 #[test]
