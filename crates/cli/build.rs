@@ -36,14 +36,14 @@ fn main() -> Result<()> {
     }
 
     let rustc = stdout(clean(Command::new("bash"), &root).arg("scripts/wasm-rustc.sh"))?;
-    println!(
-        "cargo::rustc-env=CLP_WASM_RUSTC={}",
-        stdout(clean(Command::new(&rustc), &root).arg("--version"))?
-    );
+    let ask_rustc = |argument: &str| stdout(clean(Command::new(&rustc), &root).arg(argument));
+    println!("cargo::rustc-env=CLP_WASM_RUSTC={}", ask_rustc("--version")?);
+    let flags = neutral_paths(&ask_rustc("--print=sysroot")?, &ask_rustc("-vV")?)?;
     // Beside the host's profiles, so that debug, release and Clippy builds share one WASM build.
     let target_dir = out.ancestors().nth(4).ok_or("unexpected OUT_DIR")?.join("contracts");
     let mut cargo = clean(Command::new(env::var("CARGO")?), &root);
     cargo.env("RUSTC", &rustc).args(["build", "--lib", "--locked", "--release", "--target", TARGET]);
+    cargo.arg("--config").arg(format!("target.{TARGET}.rustflags={flags:?}"));
     stdout(
         cargo.arg("--target-dir").arg(&target_dir).args(PACKAGES.iter().flat_map(|package| ["-p", package])),
     )?;
@@ -59,6 +59,23 @@ fn main() -> Result<()> {
         fs::write(out.join(format!("{name}.names")), function_names)?;
     }
     Ok(())
+}
+
+/// Flags that keep the builder's folders out of panic locations. They would go on chain, and give
+/// each builder another code hash.
+fn neutral_paths(sysroot: &str, rustc_version: &str) -> Result<Vec<String>> {
+    let commit = rustc_version.lines().find_map(|line| line.strip_prefix("commit-hash: "));
+    // What rustc itself writes where the standard library's source is not installed.
+    let mut remaps = vec![format!("{sysroot}/lib/rustlib/src/rust=/rustc/{}", commit.unwrap_or("unknown"))];
+    let cargo_home =
+        env::var_os("CARGO_HOME").map(PathBuf::from).or(env::home_dir().map(|home| home.join(".cargo")));
+    // A vendored build has no registry.
+    if let Ok(registries) = fs::read_dir(cargo_home.ok_or("no home folder")?.join("registry/src")) {
+        for registry in registries {
+            remaps.push(format!("{}=", registry?.path().display()));
+        }
+    }
+    Ok(remaps.iter().map(|remap| format!("--remap-path-prefix={remap}")).collect())
 }
 
 /// Drops the settings of the outer build, which would change the contracts' code.

@@ -19,6 +19,16 @@ fn programs_fit_two_pages_and_96_kb() {
     }
 }
 
+#[test]
+fn programs_name_no_folder_of_their_builder() {
+    for program in [V2_POOL, V3_POOL, FACTORY, MATH] {
+        let text = String::from_utf8_lossy(program.wasm);
+        for folder in ["/registry/src/", "/rustlib/src/"] {
+            assert!(!text.contains(folder), "{} names {folder}", program.title);
+        }
+    }
+}
+
 fn check_limits(row: &Row) {
     let by_curve = |limits: [u64; 3]| limits[clp::pool::parse_curve(&row.curve).unwrap() as usize - 1];
     let swap = row.step.starts_with("swap") || row.step.starts_with("churn");
