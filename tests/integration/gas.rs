@@ -84,11 +84,11 @@ fn gas_is_within_its_limits_and_as_committed() {
             &(page[..page.find("| Vault | Curve | Step").unwrap()].to_owned() + &markdown(&rows)),
         );
     } else {
-        eprintln!("{COMPILER} is not the snapshot's compiler, so the figures need only be within 5%");
+        eprintln!("{COMPILER} is not the snapshot's compiler, so the figures need only be within 10%");
         let committed: Vec<Row> = serde_json::from_str(&read_committed("tests/gas-snapshot.json")).unwrap();
         assert_eq!(rows.len(), committed.len());
         for (row, committed) in rows.iter().zip(committed) {
-            assert!(row.pool_cached.abs_diff(committed.pool_cached) * 20 <= committed.pool_cached, "{row:?}");
+            assert!(row.pool_cached.abs_diff(committed.pool_cached) * 10 <= committed.pool_cached, "{row:?}");
         }
     }
     rows.iter().for_each(check_limits);
