@@ -20,7 +20,7 @@ sites() {
     }
     FNR == 1 { tests = 0 }
     /^#\[cfg\(test\)\]/ { tests = 1 }
-    /^(pub(\(crate\))? )?use / { importing = 1 }
+    /^ *(pub(\(crate\))? )?use / { importing = 1 }
     !tests && !importing && !/^ *\/\// {
       for (word in opposite)
         for (start = 1; (at = index(substr($0, start), word)) > 0; start += at) {
@@ -50,7 +50,10 @@ while read -r file line column word opposite; do
   sed -E "${line}s/^(.{$((column - 1))})$word/\1$opposite/" ../original >"$file"
   if cmp -s "$file" ../original; then
     echo "error: could not flip $file:$line" && exit 1
-  elif ! suite "$file" --no-run; then
+  fi
+  # A flip must not be refused only because its file does not import the other direction.
+  [[ $file != crates/math/* || $file == */num/mod.rs ]] || echo 'use crate::num::*;' >>"$file"
+  if ! suite "$file" --no-run; then
     verdict="does not compile"
   elif ! suite "$file"; then
     verdict="fails a test"
