@@ -2,11 +2,7 @@
 
 use alloy_primitives::{Address, U256};
 use alloy_sol_types::{SolCall, sol};
-use clp::{
-    artifacts,
-    chain::{Tx, sandbox::Sandbox},
-    pool::Vault,
-};
+use clp::{artifacts, chain::Tx, pool::Vault, sandbox::Sandbox};
 use clp_devnode::{ACCOUNTS, Call, Chain, Config, Outcome, Status};
 
 sol! {

@@ -6,11 +6,11 @@
 #![doc(hidden)]
 
 pub mod artifacts;
-pub mod chain;
 pub mod chart;
 pub mod commands;
 pub mod gas;
 pub mod input;
 pub mod output;
-pub mod pool;
-pub mod programs;
+pub mod sandbox;
+
+pub use clp_client::{chain, pool, programs};

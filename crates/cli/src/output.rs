@@ -3,25 +3,16 @@
 use std::{
     fmt::Display,
     io::{self, Write},
-    path::Path,
 };
 
 use alloy::primitives::U256;
-use anyhow::{Context, Result};
+use anyhow::Result;
+pub use clp_client::{
+    input::text::write_atomically,
+    show::{decimal, percent, printable, units},
+};
 use comfy_table::{CellAlignment, Table, presets};
 use serde_json::Value;
-
-/// Text from a file or the chain, with control and direction characters escaped so that it cannot
-/// steer a terminal.
-pub fn printable(text: &str) -> String {
-    let unsafe_char = |c: char| {
-        c.is_control()
-            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
-    };
-    text.chars()
-        .map(|c| if unsafe_char(c) { c.escape_unicode().to_string() } else { c.to_string() })
-        .collect()
-}
 
 /// As [`printable`], but line ends stay.
 pub fn printable_lines(text: &str) -> String {
@@ -82,23 +73,6 @@ impl Report {
     }
 }
 
-/// A raw amount in whole units, exactly and without trailing zeros.
-pub fn units(raw: U256, decimals: u8) -> String {
-    let digits = format!("{:0>width$}", raw.to_string(), width = usize::from(decimals) + 1);
-    let (whole, fraction) = digits.split_at(digits.len() - usize::from(decimals));
-    format!("{whole}.{fraction}").trim_end_matches('0').trim_end_matches('.').to_owned()
-}
-
-/// An 18-decimal number.
-pub fn decimal(value: U256) -> String {
-    units(value, 18)
-}
-
-/// An 18-decimal fraction, as a percentage.
-pub fn percent(value: U256) -> String {
-    format!("{}%", units(value, 16))
-}
-
 /// An 18-decimal number as a float, for pictures and rough figures.
 pub fn float(value: U256) -> f64 {
     f64::from(value) / 1e18
@@ -123,16 +97,6 @@ pub fn strings(values: &[impl ToString]) -> Vec<String> {
 pub fn grouped(value: u64) -> String {
     let digits = value.to_string();
     digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect::<Vec<_>>().join(",")
-}
-
-/// Replaces a file whole or not at all.
-pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
-    let write = || -> io::Result<()> {
-        let temporary = path.with_added_extension(format!("{}.tmp", std::process::id()));
-        std::fs::write(&temporary, contents)?;
-        std::fs::rename(&temporary, path).inspect_err(|_| _ = std::fs::remove_file(&temporary))
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))
 }
 
 #[cfg(test)]

@@ -12,7 +12,8 @@ use std::{
 pub use alloy_primitives::{Address, B256, Bytes, U256};
 use clp::{
     artifacts::{self, Artifact},
-    chain::{Client, Tx, sandbox::Sandbox},
+    chain::{Client, Tx},
+    sandbox::Sandbox,
 };
 pub use clp::{gas::scenario::params, pool::Vault};
 use clp_devnode::Config;

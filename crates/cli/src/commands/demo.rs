@@ -9,10 +9,11 @@ use clp_math::{CurveKind, ONE, Swap, SwapKind};
 
 use crate::{
     artifacts,
-    chain::{Tx, live::LivePool, network::EXAMPLE_TOKENS, sandbox::Sandbox},
+    chain::{Tx, live::LivePool, network::EXAMPLE_TOKENS},
     gas::{Measurement, scenario},
     output::{decimal, grouped, say, table},
     pool::{CURVES, Vault, curve_title, show_amounts},
+    sandbox::Sandbox,
 };
 
 /// Deploy a pool of each curve on the embedded chain, trade through Balancer's real Vault, and show the gas

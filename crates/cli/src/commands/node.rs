@@ -7,8 +7,9 @@ use clp_devnode::{ACCOUNTS, Config, Server};
 
 use crate::{
     artifacts,
-    chain::{network::EXAMPLE_TOKENS, sandbox::Sandbox},
+    chain::network::EXAMPLE_TOKENS,
     output::{Report, say},
+    sandbox::Sandbox,
 };
 
 /// Run the embedded Arbitrum chain, with JSON-RPC on 127.0.0.1

@@ -17,8 +17,9 @@ use serde_json::{Value, json};
 
 use self::scenario::Action;
 use crate::{
-    chain::{Client, Receipt, Tx, live::LivePool, sandbox::Sandbox},
+    chain::{Client, Receipt, Tx, live::LivePool},
     pool::{CURVES, Vault, curve_id},
+    sandbox::Sandbox,
 };
 
 /// A step's gas.

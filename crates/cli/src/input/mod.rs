@@ -1,11 +1,7 @@
 //! What people and programs hand to `clp`.
 
 pub mod batch;
-pub mod number;
-pub mod pool_file;
-pub mod prices;
 pub mod problem;
-pub mod record;
 pub mod returns;
-mod section;
-pub mod text;
+
+pub use clp_client::input::{number, pool_file, prices, record, text};

@@ -60,13 +60,15 @@ pub struct Trade {
     json: bool,
 }
 
-impl Exact for PoolState {
+struct Quoted<'a>(&'a PoolState);
+
+impl Exact for Quoted<'_> {
     fn balances(&self) -> &[U256] {
-        &self.balances
+        &self.0.balances
     }
 
     fn quote(&self, balances: &[U256], swap: &Swap) -> clp_math::Result<U256> {
-        self.vault.quote(&self.curve, &self.tokens, balances, self.swap_fee, swap)
+        self.0.vault.quote(&self.0.curve, &self.0.tokens, balances, self.0.swap_fee, swap)
     }
 }
 
@@ -189,7 +191,8 @@ fn round(
     };
     let budgets = assets.iter().enumerate().map(budget).collect::<Result<Vec<_>>>()?;
     let decimals: Vec<u8> = assets.iter().map(|asset| asset.decimals).collect();
-    route::plan(problem, solution, states, &decimals, &budgets).context("cannot round the trade")
+    let pools: Vec<Quoted> = states.iter().map(Quoted).collect();
+    route::plan(problem, solution, &pools, &decimals, &budgets).context("cannot round the trade")
 }
 
 /// A JSON number in raw units, by its shortest decimal, with the digits past the token's dropped.

@@ -5,6 +5,12 @@ use anyhow::{Context, Result};
 
 use crate::input::number::parse_integer;
 
+/// The precompile that activates Stylus programs and keeps them alive.
+pub const ARB_WASM: Address = address!("0000000000000000000000000000000000000071");
+/// The precompile that knows which programs are cached.
+pub const ARB_WASM_CACHE: Address = address!("0000000000000000000000000000000000000072");
+/// The contract that takes a salt and init code, and runs `CREATE2`.
+pub const CREATE2_DEPLOYER: Address = address!("4e59b44847b379578588920cA78FbF26c0B4956C");
 /// Balancer's V2 Vault.
 pub const V2_VAULT: Address = address!("BA12222222228d8Ba445958a75a0704d566BF2C8");
 /// BalancerQueries, on Arbitrum One.

@@ -6,8 +6,8 @@ use clp_math::{AnyCurve, CurveKind, ONE, Params, Rounding, Swap, Token, mul_div,
 
 use crate::{
     input::number::parse_units,
-    output::{printable, units},
     programs::{Program, V2_POOL, V3_POOL},
+    show::{printable, units},
 };
 
 /// Which Balancer Vault a pool is for.

@@ -7,7 +7,6 @@ pub mod network;
 pub mod orders;
 pub mod program;
 mod revert;
-pub mod sandbox;
 
 pub use client::{Client, Receipt, Step, Tx};
 pub use revert::Reverted;

@@ -43,3 +43,13 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     })?;
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
+
+/// Replaces a file whole or not at all.
+pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
+    let write = || -> io::Result<()> {
+        let temporary = path.with_added_extension(format!("{}.tmp", std::process::id()));
+        std::fs::write(&temporary, contents)?;
+        std::fs::rename(&temporary, path).inspect_err(|_| _ = std::fs::remove_file(&temporary))
+    };
+    write().with_context(|| format!("cannot write {}", path.display()))
+}

@@ -7,8 +7,7 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::text;
-use crate::output::write_atomically;
+use super::text::{self, write_atomically};
 
 /// The format's version.
 pub const VERSION: u32 = 1;

@@ -9,10 +9,12 @@ use clp_abi::{
     creation::init_code,
     external::{IArbWasm, IArbWasmCache, ICacheManager},
 };
-use clp_devnode::{ARB_WASM, ARB_WASM_CACHE, CREATE2_DEPLOYER};
 use serde_json::{Value, json};
 
-use super::{Client, Reverted, Step, Tx, network::chain_title};
+use super::{
+    Client, Reverted, Step, Tx,
+    network::{ARB_WASM, ARB_WASM_CACHE, CREATE2_DEPLOYER, chain_title},
+};
 use crate::programs::{Program, address_of};
 
 /// Above this `activationGas()`, no transaction can afford an activation.
@@ -175,11 +177,7 @@ pub fn cache_step(client: &Client, address: Address, bid: Option<U256>) -> Resul
     let manager = *managers.last().context("the chain has no cache manager")?;
     let least = U256::from(client.view(manager, ICacheManager::getMinBidCall { program: address })?);
     let value = bid.unwrap_or(least);
-    ensure!(
-        value >= least,
-        "the bid is too low: the least that wins is {} ETH",
-        crate::output::decimal(least)
-    );
+    ensure!(value >= least, "the bid is too low: the least that wins is {} ETH", crate::show::decimal(least));
     let tx = Tx { value, ..Tx::call(manager, &ICacheManager::placeBidCall { program: address }) };
     Ok(Step { label: "bid for a place in the cache".to_owned(), tx, gas: 300_000 })
 }

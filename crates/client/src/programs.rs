@@ -2,7 +2,8 @@
 
 use alloy::primitives::{Address, B256};
 use clp_abi::creation::init_code;
-use clp_devnode::CREATE2_DEPLOYER;
+
+use crate::chain::network::CREATE2_DEPLOYER;
 
 /// The compiler of the programs. Gas figures depend on it.
 pub const COMPILER: &str = env!("CLP_WASM_RUSTC");

@@ -17,7 +17,7 @@ use clp_devnode::{Config, Server};
 use clp_math::Params;
 use serde_json::{Value, json};
 
-use super::{
+use crate::chain::{
     Client, Tx,
     creation::{Controls, NewPool, factory_steps},
     live::LivePool,

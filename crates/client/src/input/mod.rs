@@ -1,0 +1,8 @@
+//! The files and numbers that people write.
+
+pub mod number;
+pub mod pool_file;
+pub mod prices;
+pub mod record;
+mod section;
+pub mod text;
