@@ -1,6 +1,9 @@
 //! A small builder of conic programs for Clarabel.
 
-use std::ops::{Add, Mul, Sub};
+use std::{
+    ops::{Add, Mul, Sub},
+    time::{Duration, Instant},
+};
 
 use clarabel::{
     algebra::CscMatrix,
@@ -15,12 +18,32 @@ const SMALL_PROBLEM: f64 = 50.0;
 
 /// A result is never shown with a larger error, in units of a pool's value.
 const WORST_ERROR: f64 = 1e-7;
-const SECONDS: f64 = 60.0;
+
+/// Up to this error, a result is still a better place to start again from.
+const WORST_GUESS: f64 = 1e-2;
 
 /// The longest step, the regularisation, and whether the solver scales the problem again. Where one
 /// choice stalls, another usually does not.
 const ATTEMPTS: [(f64, f64, bool); 4] =
     [(0.99, 1e-8, false), (0.9, 1e-11, true), (0.9, 1e-6, false), (0.7, 1e-9, true)];
+
+/// The time that all programs of one problem share.
+#[derive(Clone, Copy)]
+pub struct Deadline {
+    start: Instant,
+    limit: Duration,
+}
+
+impl Deadline {
+    pub fn after(limit: Duration) -> Self {
+        Self { start: Instant::now(), limit }
+    }
+
+    fn seconds_left(self) -> Result<f64> {
+        let left = self.limit.checked_sub(self.start.elapsed());
+        left.map(|left| left.as_secs_f64()).ok_or(Error::TimeLimit(self.limit.as_secs_f64()))
+    }
+}
 
 /// `constant + Σ coefficient·variable`.
 #[derive(Clone, Debug, Default)]
@@ -84,7 +107,7 @@ impl std::iter::Sum for Affine {
 }
 
 /// Maximises an affine function less a quadratic one, over affine expressions in cones.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Program {
     variables: usize,
     zeros: Vec<Affine>,
@@ -136,7 +159,13 @@ impl Program {
     }
 
     /// The values of the variables at the optimum.
-    pub fn solve(&self) -> Result<Vec<f64>> {
+    pub fn solve(&self, deadline: Deadline) -> Result<Vec<f64>> {
+        let (values, stall) = self.approach(deadline)?;
+        stall.map_or(Ok(values), Err)
+    }
+
+    /// The solver's best values, and an error if they are only near the optimum.
+    pub fn approach(&self, deadline: Deadline) -> Result<(Vec<f64>, Option<Error>)> {
         let rows: Vec<&Affine> = self
             .zeros
             .iter()
@@ -177,17 +206,25 @@ impl Program {
         let (good, accepted) = (1e2 * target, (1e4 * target).min(WORST_ERROR));
         let (mut status, mut best): (_, Option<(f64, Vec<f64>)>) = (SolverStatus::Unsolved, None);
         for attempt in ATTEMPTS {
-            let solver = DefaultSolver::new(&p, &q, &a, &b, &cones, settings(attempt, target, accepted));
+            let time_limit = match deadline.seconds_left() {
+                Err(_) if best.is_some() => break,
+                left => left?,
+            };
+            let settings = DefaultSettings { time_limit, ..settings(attempt, target, accepted) };
+            let solver = DefaultSolver::new(&p, &q, &a, &b, &cones, settings);
             let mut solver = solver.map_err(|error| Error::NotConverged(error.to_string()))?;
             solver.solve();
             status = solver.solution.status;
             match status {
-                SolverStatus::Solved | SolverStatus::AlmostSolved => {
+                SolverStatus::Solved
+                | SolverStatus::AlmostSolved
+                | SolverStatus::InsufficientProgress
+                | SolverStatus::MaxIterations => {
                     // The solver's residuals are relative to the solution, so a huge one can hide a real error.
                     let residual = solver.info.res_primal.max(solver.info.res_dual)
                         * largest(solver.solution.x.iter().copied()).max(1.0);
                     let error = residual.max(solver.info.gap_abs.min(solver.info.gap_rel));
-                    if error < best.as_ref().map_or(accepted, |best| best.0) {
+                    if error < best.as_ref().map_or(WORST_GUESS, |best| best.0) {
                         best = Some((error, solver.solution.x));
                     }
                     if error <= good {
@@ -204,11 +241,15 @@ impl Program {
                         "the utility grows without limit; give `holdings`".to_owned(),
                     ));
                 }
-                SolverStatus::MaxTime => break,
+                SolverStatus::MaxTime if best.is_none() => {
+                    return Err(Error::TimeLimit(deadline.limit.as_secs_f64()));
+                }
                 _ => {}
             }
         }
-        best.map(|best| best.1).ok_or_else(|| Error::NotConverged(format!("its last status was {status:?}")))
+        let stall = Error::NotConverged(format!("its last status was {status:?}"));
+        let (error, values) = best.ok_or(stall.clone())?;
+        Ok((values, (error >= accepted).then_some(stall)))
     }
 }
 
@@ -225,7 +266,6 @@ fn settings(
 ) -> DefaultSettings<f64> {
     DefaultSettings {
         verbose: false,
-        time_limit: SECONDS,
         max_step_fraction,
         static_regularization_constant,
         equilibrate_enable,

@@ -31,6 +31,9 @@ pub enum Error {
         "the solver did not converge ({0}), so there is no result; check that the inputs are of sensible sizes"
     )]
     NotConverged(String),
+    /// The solver was not done within this many seconds.
+    #[error("the solver found no answer within its time limit of {0} seconds; give it fewer pools or assets")]
+    TimeLimit(f64),
     /// The integer mathematics refuses.
     #[error(transparent)]
     Math(#[from] clp_math::Error),

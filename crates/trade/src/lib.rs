@@ -25,6 +25,9 @@ mod objective;
 mod pool;
 mod problem;
 pub mod route;
+mod search;
+mod step;
+mod trim;
 
 pub use concentrated::Concentrated;
 pub use error::{Error, Result};
@@ -50,6 +53,8 @@ pub mod limits {
     pub const SAMPLES: usize = 20_000;
     /// Samples times assets.
     pub const RETURNS: usize = 1_000_000;
+    /// Seconds that the solver may take over one problem.
+    pub const SECONDS: u64 = 60;
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {

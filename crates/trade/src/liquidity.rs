@@ -2,7 +2,7 @@
 
 use crate::{
     Pool, Result, TradingFunction,
-    cones::{Affine, Program},
+    cones::{Affine, Deadline, Program},
     error::{check_amounts, check_list, ensure},
     formulate::stableswap_gain,
 };
@@ -28,7 +28,8 @@ impl Pool {
         program.zero(spent * (1.0 / (total + value)));
         let gain = stableswap_gain(&mut program, alpha, &centre, &changes, 1.0);
         program.maximise(gain);
-        let solution = program.solve()?;
+        let solution =
+            program.solve(Deadline::after(std::time::Duration::from_secs(crate::limits::SECONDS)))?;
         Ok((0..centre.len()).map(|i| centre[i] + changes[i].at(&solution) - self.reserves[i]).collect())
     }
 

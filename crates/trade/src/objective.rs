@@ -154,6 +154,31 @@ impl Objective {
         .then_some(gradient)
     }
 
+    /// Linear forms of the net trade. A trade that lowers none of them is no worse.
+    pub(crate) fn stakes(&self, assets: usize) -> Vec<Vec<f64>> {
+        match self {
+            Self::Linear { prices } => vec![prices.clone()],
+            Self::Swap { buy, .. } | Self::Arbitrage { buy } => {
+                vec![(0..assets).map(|asset| f64::from(asset == *buy)).collect()]
+            }
+            Self::ExpectedLog { returns } | Self::ExpectedPower { returns, .. } => returns.clone(),
+            Self::Markowitz { mean, covariance, risk_aversion } => {
+                let risks = covariance.iter().filter(|_| *risk_aversion > 0.0);
+                let both_ways = risks.flat_map(|row| [row.clone(), row.iter().map(|entry| -entry).collect()]);
+                both_ways.chain([mean.clone()]).collect()
+            }
+        }
+    }
+
+    /// Whether the trader only passes an asset on, and must end with just as much of it.
+    pub fn only_passes(&self, asset: usize) -> bool {
+        match *self {
+            Self::Swap { sell, buy, .. } => asset != sell && asset != buy,
+            Self::Arbitrage { buy } => asset != buy,
+            _ => false,
+        }
+    }
+
     /// Makes the program maximise the utility. Each of `net` is a multiple of one variable, of size `units`.
     pub(crate) fn formulate(&self, program: &mut Program, holdings: &[f64], net: &[Affine], units: &[f64]) {
         let linear = |weights: &[f64]| -> Affine {

@@ -1,17 +1,14 @@
 //! The trade choice problem (CFMM paper, problem 22), over any number of pools.
 
+use std::time::Duration;
+
 use crate::{
     Error, Objective, Pool, Result, TradingFunction,
-    cones::{Affine, Program},
-    dot,
+    cones::Deadline,
     error::{check_list, check_size, ensure},
-    formulate::constrain,
-    largest, limits,
+    limits,
+    search::search,
 };
-
-/// A trade this small against its pools is solved again, scaled to its own size.
-const ZOOM_BELOW: f64 = 1e-3;
-const LEAST_ZOOM: f64 = 1e-7;
 
 /// Pools, a trader and what the trader wants.
 #[derive(Clone, Debug)]
@@ -121,88 +118,38 @@ impl Problem {
         self.pools.iter().try_fold(self.may_stay(), |all, pool| Ok(all && passes(pool)?))
     }
 
-    fn may_stay(&self) -> bool {
+    pub(crate) fn may_stay(&self) -> bool {
         (0..self.asset_count()).all(|asset| self.budget(asset) >= 0.0)
     }
 
-    /// The best trade. Every pool accepts it, up to the rounding of floats.
+    /// The best trade and, among equally good ones, the one that tenders least. Every pool accepts it, up
+    /// to the rounding of floats. It gives up after [`limits::SECONDS`].
     pub fn solve(&self) -> Result<Solution> {
+        self.solve_within(Duration::from_secs(limits::SECONDS))
+    }
+
+    /// As [`Self::solve`], with another time limit. The clock is read between the solver's iterations.
+    pub fn solve_within(&self, limit: Duration) -> Result<Solution> {
         let no_trade = self.is_no_trade()?;
-        let nothing = self.solution(self.pools.iter().map(|pool| vec![0.0; pool.1.len()]).collect());
+        let nothing = self.solution(self.pools.iter().map(|pool| Trade::none(pool.1.len())).collect());
         if no_trade {
             return Ok(nothing);
         }
         self.check_bounded()?;
         let undefined =
             || Error::Infeasible("the holdings are worth nothing in some sample, and no trade mends that");
-        // A nearly flat pool can stall the solver at one scale and not at another.
-        let retry = |error: Error, zoom: f64| {
-            if matches!(error, Error::NotConverged(_)) { self.solve_at(zoom) } else { Err(error) }
-        };
-        let (mut best, size) = match self
-            .solve_at(1.0)
-            .or_else(|error| retry(error, 0.03))
-            .or_else(|error| retry(error, 1e-3))
-        {
-            Err(Error::NotConverged(_)) if !nothing.utility.is_finite() => return Err(undefined()),
-            other => other?,
-        };
-        if size < ZOOM_BELOW {
-            // The first result stands if the closer look does not converge.
-            best = self.solve_at(size.max(LEAST_ZOOM)).map_or(best, |closer| closer.0);
+        match search(self, &nothing, Deadline::after(limit)) {
+            Err(Error::NotConverged(_)) if !nothing.utility.is_finite() => Err(undefined()),
+            Ok(best) if self.may_stay() && nothing.utility >= best.utility && nothing.utility.is_finite() => {
+                Ok(nothing)
+            }
+            Ok(best) if !best.utility.is_finite() => Err(undefined()),
+            other => other,
         }
-        if self.may_stay() && nothing.utility >= best.utility {
-            best = nothing;
-        }
-        if best.utility.is_finite() { Ok(best) } else { Err(undefined()) }
     }
 
-    /// Solves with trades expected at `zoom` of each pool's value. Also returns the largest share that one took.
-    fn solve_at(&self, zoom: f64) -> Result<(Solution, f64)> {
-        let (count, mut program) = (self.asset_count(), Program::default());
-        let (mut flows, mut asset_units) = (vec![Affine::default(); count], vec![0.0_f64; count]);
-        let mut pools = Vec::new();
-        for (pool, assets) in &self.pools {
-            let prices = pool.prices();
-            let share = zoom * dot(&prices, &pool.reserves) / prices.len() as f64;
-            let units: Vec<f64> = prices.iter().map(|price| share / price).collect();
-            let (nets, changes): (Vec<Affine>, Vec<Affine>) =
-                units.iter().map(|&unit| net_and_change(&mut program, pool.kept, unit)).unzip();
-            constrain(&mut program, pool, &changes, &units);
-            for ((&asset, net), &unit) in assets.iter().zip(&nets).zip(&units) {
-                flows[asset] = std::mem::take(&mut flows[asset]) + net.clone();
-                asset_units[asset] = asset_units[asset].max(unit);
-            }
-            pools.push((nets, units));
-        }
-
-        let mut net = vec![Affine::default(); count];
-        for (asset, flow) in flows.into_iter().enumerate() {
-            if asset_units[asset] > 0.0 {
-                net[asset] = program.variable() * asset_units[asset];
-                program.zero((flow - net[asset].clone()).normalised());
-            }
-            if self.budget(asset) < 0.0 || self.budget(asset).is_finite() && asset_units[asset] > 0.0 {
-                program.non_negative(net[asset].clone() + self.budget(asset));
-            }
-        }
-        self.objective.formulate(&mut program, &self.held(), &net, &asset_units);
-
-        let values = program.solve()?;
-        let nets: Vec<Vec<f64>> =
-            pools.iter().map(|(nets, _)| nets.iter().map(|net| net.at(&values)).collect()).collect();
-        let shares = nets
-            .iter()
-            .zip(&pools)
-            .flat_map(|(nets, (_, units))| nets.iter().zip(units).map(|(net, unit)| zoom * net / unit));
-        let size = largest(shares);
-        Ok((self.solution(nets), size))
-    }
-
-    /// The solution with these net trades, trimmed so that each pool accepts its own.
-    fn solution(&self, nets: Vec<Vec<f64>>) -> Solution {
-        let trades: Vec<Trade> =
-            self.pools.iter().zip(nets).map(|((pool, _), net)| acceptable(pool, &net)).collect();
+    /// The solution with these trades.
+    pub(crate) fn solution(&self, trades: Vec<Trade>) -> Solution {
         let mut net = vec![0.0; self.asset_count()];
         for ((_, assets), trade) in self.pools.iter().zip(&trades) {
             assets
@@ -212,42 +159,4 @@ impl Problem {
         }
         Solution { utility: self.objective.utility(&self.held(), &net), trades, net }
     }
-}
-
-/// What the trader nets of a token, and how the pool's reserve changes for the trading function.
-fn net_and_change(program: &mut Program, kept: f64, unit: f64) -> (Affine, Affine) {
-    // With `net = Λ − Δ`, the change `γΔ − Λ` is `−net − (1 − γ)·Δ`, for `Δ ≥ 0` and `Δ ≥ −net`.
-    let net = program.variable() * unit;
-    if kept == 1.0 {
-        return (net.clone(), net * -1.0);
-    }
-    let tender = program.variable() * unit;
-    program.non_negative(tender.clone());
-    program.non_negative(tender.clone() + net.clone());
-    (net.clone(), net * -1.0 - tender * (1.0 - kept))
-}
-
-/// The trade with this net, less what the solver's tolerance let it take beyond the curve.
-fn acceptable(pool: &Pool, net: &[f64]) -> Trade {
-    let tender: Vec<f64> = net.iter().map(|&net| if net < 0.0 { -net } else { 0.0 }).collect();
-    let most = |reserve: f64| {
-        if pool.function.needs_positive_reserves() { reserve * (1.0 - 1e-15) } else { reserve }
-    };
-    let mut receive: Vec<f64> = net
-        .iter()
-        .zip(&pool.reserves)
-        .map(|(&net, &reserve)| if net > 0.0 { net.min(most(reserve)) } else { 0.0 })
-        .collect();
-    let target = pool.value();
-    for _ in 0..8 {
-        let after: Vec<f64> =
-            (0..net.len()).map(|i| pool.reserves[i] + pool.kept * tender[i] - receive[i]).collect();
-        let deficit = target - pool.function.value(&after);
-        if deficit <= 2e-16 * target.abs() {
-            break;
-        }
-        let cut = (deficit / dot(&pool.function.gradient(&after), &receive)).min(1.0);
-        receive.iter_mut().for_each(|amount| *amount *= 1.0 - cut);
-    }
-    Trade { tender, receive }
 }

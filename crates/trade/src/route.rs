@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use clp_math::{I256, Swap, SwapKind, U256};
 
-use crate::{Error, Problem, Result, Solution, error::ensure, largest};
+use crate::{Problem, Result, Solution, error::ensure, largest};
 
 /// A swap worth less than this share of its route is the solver's noise, and not worth its gas.
 const NOISE: f64 = 1e-7;
@@ -45,7 +45,8 @@ pub struct Route {
 }
 
 /// Rounds a solution to a route that spends no more of any asset than its `budgets` entry, if it has one.
-/// An asset that the solution uses up is used up to the last raw unit, wherever a pool can take it.
+/// An asset that the solution uses up is used up to the last raw unit, wherever a pool can take it. Of an
+/// asset that the objective only passes on, nothing is left over.
 pub fn plan(
     problem: &Problem,
     solution: &Solution,
@@ -57,44 +58,129 @@ pub fn plan(
     ensure(pools.len() == problem.pools.len() && [decimals.len(), budgets.len()] == [count; 2], || {
         "mismatched lengths".to_owned()
     })?;
-    let mut hops = in_order(split(problem, solution, decimals));
+    let hops = in_order(split(problem, solution, decimals));
     let gross = |asset: usize| -> f64 {
         hops.iter().filter(|hop| hop.asset_in == asset).map(|hop| f64::from(hop.swap.amount)).sum()
     };
     let spare =
         |asset: usize| (solution.net[asset] + problem.budget(asset)) * 10_f64.powi(decimals[asset].into());
-    let used_up: Vec<bool> = (0..count)
-        .map(|asset| budgets[asset].is_some() && spare(asset) <= 1e-5 * gross(asset) + 1.0)
-        .collect();
-
-    for _ in 0..MAX_ROUNDS {
-        let (net, full) = simulate(&mut hops, pools, count)?;
-        let surplus = |asset: usize| {
-            budgets[asset].map_or(I256::ZERO, |budget| net[asset].saturating_add(I256::from_raw(budget)))
+    let role = |asset: usize| match budgets[asset].map(|budget| I256::try_from(budget).unwrap_or(I256::MAX)) {
+        _ if problem.objective.only_passes(asset) => Role::Passed,
+        Some(budget) if spare(asset) <= 1e-5 * gross(asset) + 1.0 => Role::UsedUp(budget),
+        budget => Role::Kept(budget.unwrap_or(I256::MAX)),
+    };
+    let empties = |hop: &Hop| {
+        let reserve = problem.pools[hop.pool].0.reserves[hop.swap.token_out];
+        solution.trades[hop.pool].receive[hop.swap.token_out] >= reserve * (1.0 - 1e-6)
+    };
+    let roles: Vec<Role> = (0..count).map(role).collect();
+    let utility = |route: &Route| {
+        let whole = |(net, &decimals): (&I256, &u8)| {
+            f64::from(net.unsigned_abs()).copysign(if net.is_negative() { -1.0 } else { 1.0 })
+                / 10_f64.powi(decimals.into())
         };
-        let (outlets, mut settled) = (outlets(&hops, &used_up, &full), true);
-        for asset in (0..count)
-            .filter(|&asset| surplus(asset).is_negative() || used_up[asset] && surplus(asset).is_positive())
-        {
-            let largest_outflow = || {
-                (0..hops.len())
-                    .filter(|&hop| hops[hop].asset_in == asset)
-                    .max_by_key(|&hop| hops[hop].swap.amount)
-            };
-            let Some(outlet) =
-                outlets[asset].or_else(|| largest_outflow().filter(|_| surplus(asset).is_negative()))
-            else {
-                continue;
-            };
-            let amount = I256::from_raw(hops[outlet].swap.amount).saturating_add(surplus(asset));
-            (hops[outlet].swap.amount, settled) = (amount.max(I256::ZERO).into_raw(), false);
-        }
-        if settled {
-            hops.retain(|hop| !hop.swap.amount.is_zero());
-            return Ok(Route { hops, net });
+        problem
+            .objective
+            .utility(&problem.held(), &route.net.iter().zip(decimals).map(whole).collect::<Vec<_>>())
+    };
+
+    // Settling can go round in circles, mostly where one hop moves the price of another in its pool. So it
+    // starts from several choices of the hops to leave alone.
+    let has_twin =
+        |hop: &Hop, others: &[Hop]| others.iter().any(|other| other.pool == hop.pool && other != hop);
+    let choices: [&dyn Fn(usize) -> bool; 5] = [
+        &|index| empties(&hops[index]),
+        &|index| empties(&hops[index]) || has_twin(&hops[index], &hops),
+        &|index| has_twin(&hops[index], &hops[index..]),
+        &|index| has_twin(&hops[index], &hops),
+        &|_| false,
+    ];
+    let nothing = Route { hops: Vec::new(), net: vec![I256::ZERO; count] };
+    let (gain, mut best) = (solution.utility - utility(&nothing), nothing);
+    for choice in choices {
+        let route = shrink_and_settle(&hops, pools, &roles, (0..hops.len()).map(choice).collect())?;
+        // Rounding can eat all of a gain that is dust.
+        best = route.filter(|route| utility(route) > utility(&best)).unwrap_or(best);
+        if solution.utility - utility(&best) <= 1e-6 * gain && gain.is_finite() {
+            break;
         }
     }
-    Err(Error::Invalid("the trade does not survive rounding to whole raw units".to_owned()))
+    Ok(best)
+}
+
+/// If a pool that the route empties cannot take the last of an asset, every swap is made smaller: by one
+/// part in 2^40 at first, and by half in the end.
+fn shrink_and_settle(
+    hops: &[Hop],
+    pools: &[impl Exact],
+    roles: &[Role],
+    mut tight: Vec<bool>,
+) -> Result<Option<Route>> {
+    for shrink in [256].into_iter().chain((1..=40).rev()) {
+        let mut hops = hops.to_vec();
+        hops.iter_mut().for_each(|hop| hop.swap.amount -= hop.swap.amount >> shrink);
+        if let Some(net) = settle(&mut hops, pools, roles, &mut tight)? {
+            hops.retain(|hop| !hop.swap.amount.is_zero());
+            return Ok(Some(Route { hops, net }));
+        }
+    }
+    Ok(None)
+}
+
+/// What a route does with an asset. The amounts are budgets.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    /// The trader may end with any amount.
+    Kept(I256),
+    /// All of it is spent, if the pools take it.
+    UsedUp(I256),
+    /// It must end at zero.
+    Passed,
+}
+
+/// Moves the hops' amounts until each asset ends as its role asks, and returns the net amounts. `tight`
+/// remembers which hops have emptied their pool.
+fn settle(
+    hops: &mut [Hop],
+    pools: &[impl Exact],
+    roles: &[Role],
+    tight: &mut [bool],
+) -> Result<Option<Vec<I256>>> {
+    for _ in 0..MAX_ROUNDS {
+        let (net, full) = simulate(hops, pools, roles.len())?;
+        tight.iter_mut().zip(&full).for_each(|(tight, full)| *tight |= full);
+        let (outlets, mut settled) = (outlets(hops, roles, tight), true);
+        for (asset, &role) in roles.iter().enumerate() {
+            let surplus = match role {
+                Role::Kept(budget) => net[asset].saturating_add(budget).min(I256::ZERO),
+                Role::UsedUp(budget) => net[asset].saturating_add(budget),
+                Role::Passed => net[asset],
+            };
+            let outflows = (0..hops.len()).filter(|&hop| hops[hop].asset_in == asset);
+            let largest_outflow =
+                || outflows.max_by_key(|&hop| hops[hop].swap.amount).filter(|_| surplus.is_negative());
+            match outlets[asset].or_else(largest_outflow) {
+                _ if surplus.is_zero() => continue,
+                Some(outlet) if full[outlet] && surplus.is_positive() => return Ok(None),
+                Some(outlet) => {
+                    let amount = I256::from_raw(hops[outlet].swap.amount).saturating_add(surplus);
+                    hops[outlet].swap.amount = amount.max(I256::ZERO).into_raw();
+                }
+                // It leads nowhere, so it is not bought.
+                None if role == Role::Passed => {
+                    hops.iter_mut()
+                        .filter(|hop| hop.asset_out == asset)
+                        .for_each(|hop| hop.swap.amount = U256::ZERO);
+                }
+                None => continue,
+            }
+            settled = false;
+        }
+        if settled {
+            return Ok(Some(net));
+        }
+    }
+    Ok(None)
 }
 
 /// Each pool's trade as swaps of one token for another. A pool of three tokens has at most two.
@@ -191,19 +277,28 @@ fn simulate(hops: &mut [Hop], pools: &[impl Exact], assets: usize) -> Result<(Ve
     Ok((net, full))
 }
 
-/// For each asset that is used up, the hop that carries its surplus or deficit toward an asset that is not.
-fn outlets(hops: &[Hop], used_up: &[bool], full: &[bool]) -> Vec<Option<usize>> {
-    let mut open: Vec<usize> =
-        (0..hops.len()).filter(|&hop| !full[hop] && !hops[hop].swap.amount.is_zero()).collect();
+/// For each asset that is not kept, the hop that carries its surplus or deficit toward one that is. A tight
+/// hop serves only an asset that is passed on and has no other way.
+fn outlets(hops: &[Hop], roles: &[Role], tight: &[bool]) -> Vec<Option<usize>> {
+    let mut open: Vec<usize> = (0..hops.len()).filter(|&hop| !hops[hop].swap.amount.is_zero()).collect();
     open.sort_by_key(|&hop| std::cmp::Reverse(hops[hop].swap.amount));
-    let (mut outlets, mut queue): (_, VecDeque<usize>) =
-        (vec![None; used_up.len()], (0..used_up.len()).filter(|&a| !used_up[a]).collect());
-    while let Some(reached) = queue.pop_front() {
-        for &hop in open.iter().filter(|&&hop| hops[hop].asset_out == reached) {
-            let asset = hops[hop].asset_in;
-            if used_up[asset] && outlets[asset].is_none() {
-                outlets[asset] = Some(hop);
-                queue.push_back(asset);
+    let mut outlets = vec![None; roles.len()];
+    for (takes_tight, ends_in_used_up) in [(false, false), (true, false), (true, true)] {
+        let is_reached = |asset: usize, outlets: &[Option<usize>]| match roles[asset] {
+            Role::Kept(_) => true,
+            Role::UsedUp(_) => ends_in_used_up || outlets[asset].is_some(),
+            Role::Passed => outlets[asset].is_some(),
+        };
+        let mut queue: VecDeque<usize> =
+            (0..roles.len()).filter(|&asset| is_reached(asset, &outlets)).collect();
+        while let Some(reached) = queue.pop_front() {
+            for &hop in open.iter().filter(|&&hop| hops[hop].asset_out == reached) {
+                let asset = hops[hop].asset_in;
+                let is_free = !tight[hop] || takes_tight && roles[asset] == Role::Passed;
+                if is_free && !is_reached(asset, &outlets) {
+                    outlets[asset] = Some(hop);
+                    queue.push_back(asset);
+                }
             }
         }
     }

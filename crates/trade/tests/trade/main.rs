@@ -1,5 +1,6 @@
 //! The optimiser against closed forms, the paper's figures and an independent dual solution.
 
+mod networks;
 mod pools;
 mod refusals;
 mod solutions;
