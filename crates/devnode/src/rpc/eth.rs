@@ -33,6 +33,7 @@ impl Node {
             "eth_call" => json!(self.call(params)?),
             "eth_estimateGas" => json!(U64::from(self.estimate_gas(params)?)),
             "eth_sendTransaction" => json!(self.send_unsigned(params)?),
+            "eth_signTransaction" => json!(self.sign(params)?),
             "eth_sendRawTransaction" => json!(self.send_raw(params)?),
             "eth_getTransactionByHash" => json!(self.block_of(params.get(0)?).and_then(Block::transaction)),
             "eth_getTransactionReceipt" => json!(self.block_of(params.get(0)?).and_then(Block::receipt)),

@@ -4,8 +4,8 @@ use alloy_consensus::{
     SignableTransaction, Transaction, TxEip1559, TxEnvelope,
     transaction::{Recovered, SignerRecoverable},
 };
-use alloy_eips::{Decodable2718, Typed2718};
-use alloy_primitives::{B256, Bytes, Signature, U256};
+use alloy_eips::{Decodable2718, Encodable2718, Typed2718};
+use alloy_primitives::{Address, B256, Bytes, Signature, U256};
 use alloy_rpc_types_eth::{TransactionRequest, state::StateOverride};
 use alloy_sol_types::{Revert, SolError};
 use revm::context::TxEnv;
@@ -16,6 +16,11 @@ use crate::{ACCOUNTS, Call, Outcome, Status, chain::TRANSACTION_GAS};
 
 /// The most gas that a request may ask for, so that none runs for long.
 const GAS_CAP: u64 = 1_000_000_000;
+
+/// The node holds no key. This signature only names the sender, and so makes the hash depend on it.
+fn stand_in(account: Address) -> Signature {
+    Signature::new(account.into_word().into(), U256::ONE, false)
+}
 
 impl Node {
     fn preview(
@@ -79,6 +84,15 @@ impl Node {
     }
 
     pub(super) fn send_unsigned(&mut self, params: &Params) -> RpcResult<B256> {
+        self.mine(self.complete(params)?)
+    }
+
+    /// The bytes of a transaction of one of the node's own accounts. Only such a node accepts them.
+    pub(super) fn sign(&self, params: &Params) -> RpcResult<Bytes> {
+        Ok(self.complete(params)?.encoded_2718().into())
+    }
+
+    fn complete(&self, params: &Params) -> RpcResult<Recovered<TxEnvelope>> {
         let request: TransactionRequest = params.get(0)?;
         let from = request.from.unwrap_or(ACCOUNTS[0]);
         if !ACCOUNTS.contains(&from) {
@@ -96,14 +110,15 @@ impl Node {
             input: request.input.input().cloned().unwrap_or_default(),
             access_list: request.access_list.unwrap_or_default(),
         };
-        // The node holds no key. This stand-in only makes the hash depend on the sender.
-        let signature = Signature::new(from.into_word().into(), U256::ONE, false);
-        self.mine(Recovered::new_unchecked(transaction.into_signed(signature).into(), from))
+        Ok(Recovered::new_unchecked(transaction.into_signed(stand_in(from)).into(), from))
     }
 
     pub(super) fn send_raw(&mut self, params: &Params) -> RpcResult<B256> {
         let envelope = TxEnvelope::decode_2718_exact(&params.get::<Bytes>(0)?);
         let envelope = envelope.map_err(|error| format!("the transaction does not decode: {error}"))?;
+        if let Some(own) = ACCOUNTS.into_iter().find(|&account| *envelope.signature() == stand_in(account)) {
+            return self.mine(Recovered::new_unchecked(envelope, own));
+        }
         self.mine(envelope.try_into_recovered().map_err(|_| "invalid signature".to_owned())?)
     }
 
