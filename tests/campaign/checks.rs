@@ -2,8 +2,8 @@
 
 use alloy_primitives::{Address, U256};
 use alloy_sol_types::{SolCall, SolValue};
-use clp::chain::{Reverted, Tx, orders::Venue};
 use clp_abi::external::{IRouter, IVaultV3};
+use clp_client::{Tx, node::Reverted};
 use clp_devnode::{Outcome, Status};
 use clp_oracle::Num;
 
@@ -81,7 +81,8 @@ impl Episode<'_> {
                 );
             }
             // The V3 Vault itself refuses dust, paused pools and broken providers. Its way out is recovery mode.
-            let Venue::V3 { vault, router, pool } = self.venue else { unreachable!() };
+            let (pool, vault, router) =
+                (self.pool, self.venue.place().vault, self.rig.sandbox.addresses.router);
             if !std::mem::replace(&mut recovering, true) {
                 send(&mut chain, ADMIN, &Tx::call(vault, &pausePoolCall { pool }));
                 send(&mut chain, user, &Tx::call(vault, &IVaultV3::enableRecoveryModeCall { pool }));

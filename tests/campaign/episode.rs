@@ -1,14 +1,16 @@
 //! One random pool, and what the campaign knows of it.
 
+use std::sync::Arc;
+
 use alloy_primitives::{Address, U256};
 use alloy_sol_types::SolCall;
-use clp::{
-    chain::{Tx, creation::Controls, orders::Venue},
-    pool::Vault,
-};
 use clp_abi::{
     IPool, IV2Pool,
     external::{IERC20, IVaultV2, IVaultV3},
+};
+use clp_client::{
+    Tx,
+    venue::{Place, Vault, Venue},
 };
 use clp_devnode::Chain;
 use clp_math::{AnyCurve, CurveKind, ONE, Params, Token, fee::MIN_SWAP_FEE};
@@ -33,7 +35,7 @@ pub struct Episode<'r> {
     pub chain: Chain,
     pub rng: Rng,
     pub pool: Address,
-    pub venue: Venue,
+    pub venue: Arc<dyn Venue>,
     pub curve: AnyCurve,
     pub oracle: Oracle,
     pub addresses: Vec<Address>,
@@ -65,9 +67,7 @@ impl<'r> Episode<'r> {
         let addresses: Vec<Address> = chosen.iter().map(|token| token.0).collect();
 
         let mut new = rig.sandbox.new_pool(vault, &params, &addresses, MIN_SWAP_FEE);
-        if let Controls::V3(controls) = &mut new.controls {
-            controls.poolCreator = ADMIN;
-        }
+        new.controls.pool_creator = ADMIN;
         let mut tokens = Vec::new();
         for (index, &(_, decimals)) in chosen.iter().enumerate() {
             let decades = rng.choice([0.1, 0.1, 3.0])?;
@@ -82,13 +82,9 @@ impl<'r> Episode<'r> {
         }
         assert!(succeeded(&send(&mut chain, ADMIN, &new.step().tx)), "{new:?} was refused");
 
-        let (pool, router) = (new.address(ADMIN), rig.sandbox.addresses.router);
-        let venue = match vault {
-            Vault::V2 => {
-                Venue::V2 { vault: new.vault_address, pool_id: view(&chain, pool, IV2Pool::getPoolIdCall {}) }
-            }
-            Vault::V3 => Venue::V3 { vault: new.vault_address, router, pool },
-        };
+        let (pool, router) = (new.address(), rig.sandbox.addresses.router);
+        let pool_id = (vault == Vault::V2).then(|| view(&chain, pool, IV2Pool::getPoolIdCall {}));
+        let venue = vault.venue(Place { pool, vault: new.vault_address, pool_id, router: Some(router) });
         let mut deposit =
             sample::balances(&mut rng, tokens.len(), if vault == Vault::V2 { 112 } else { 128 });
         if rng.u8(..4) != 0 {
@@ -136,7 +132,7 @@ impl<'r> Episode<'r> {
     }
 
     pub fn is_v2(&self) -> bool {
-        self.venue.version() == Vault::V2
+        self.venue.kind() == Vault::V2
     }
 
     /// Whether the pool may refuse swaps and joins.
@@ -145,23 +141,23 @@ impl<'r> Episode<'r> {
     }
 
     pub fn shares_of(&self, account: Address) -> U256 {
-        match self.venue {
-            Venue::V2 { .. } => view(&self.chain, self.pool, IERC20::balanceOfCall { account }),
-            Venue::V3 { vault, pool, .. } => {
-                view(&self.chain, vault, IVaultV3::balanceOfCall { pool, account })
-            }
+        let Place { pool, vault, .. } = self.venue.place();
+        match self.venue.kind() {
+            Vault::V2 => view(&self.chain, pool, IERC20::balanceOfCall { account }),
+            Vault::V3 => view(&self.chain, vault, IVaultV3::balanceOfCall { pool, account }),
         }
     }
 
     pub fn read(&self) -> State {
-        let (balances, supply, collected) = match self.venue {
-            Venue::V2 { vault, pool_id } => (
+        let Place { pool, vault, pool_id, .. } = self.venue.place();
+        let (balances, supply, collected) = match pool_id {
+            Some(pool_id) => (
                 view(&self.chain, vault, IVaultV2::getPoolTokensCall { poolId: pool_id }).balances,
-                view(&self.chain, self.pool, IPool::totalSupplyCall {}),
+                view(&self.chain, pool, IPool::totalSupplyCall {}),
                 self.shares_of(self.rig.collector),
             ),
-            Venue::V3 { vault, pool, .. } => (
-                view(&self.chain, vault, getPoolTokenInfoCall { pool }).raw,
+            None => (
+                view(&self.chain, vault, IVaultV3::getPoolTokenInfoCall { pool }).balancesRaw,
                 view(&self.chain, vault, IVaultV3::totalSupplyCall { pool }),
                 U256::ZERO,
             ),

@@ -1,10 +1,7 @@
 //! Call data for every function of every contract: well formed with extreme values, and then damaged.
 
 use alloy_primitives::{Address, U256};
-use clp::{
-    chain::{Tx, creation::factory_address},
-    pool::Vault,
-};
+use clp_client::{Tx, deploy::factory_address, venue::Vault};
 use clp_devnode::Chain;
 use clp_oracle::sample;
 use ethers::abi::{Abi, ParamType, Token};
@@ -133,12 +130,9 @@ fn any_call_data_gets_an_answer_or_a_reason_and_never_a_trap() {
     let mut tally = [0; 2];
     for vault in [Vault::V2, Vault::V3] {
         for episode in (0..).filter_map(|number| Episode::start(&rig, vault, seed, number)).take(6) {
-            let (pool, vault_address) = (episode.pool, episode.venue.vault());
+            let (pool, vault_address) = (episode.pool, episode.venue.place().vault);
             let senders = [vault_address, ADMIN, USERS[0]];
-            let id = match episode.venue {
-                clp::chain::orders::Venue::V2 { pool_id, .. } => pool_id,
-                _ => pool.into_word(),
-            };
+            let id = episode.venue.place().pool_id.unwrap_or(pool.into_word());
             let others = [Address::ZERO, pool];
             let addresses = episode.addresses.iter().chain(&senders).chain(&others);
             let known = std::iter::once(id)

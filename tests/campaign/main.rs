@@ -10,7 +10,7 @@ mod steps;
 
 use std::collections::BTreeMap;
 
-use clp::pool::Vault;
+use clp_client::venue::Vault;
 use episode::Episode;
 use rig::Rig;
 

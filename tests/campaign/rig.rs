@@ -2,7 +2,8 @@
 
 use alloy_primitives::{Address, U256};
 use alloy_sol_types::{SolCall, sol};
-use clp::{artifacts, chain::Tx, pool::Vault, sandbox::Sandbox};
+use clp::{artifacts, sandbox::Sandbox};
+use clp_client::{Tx, venue::Vault};
 use clp_devnode::{ACCOUNTS, Call, Chain, Config, Outcome, Status};
 
 sol! {
@@ -13,7 +14,6 @@ sol! {
     function unpausePool(address pool);
     function getProtocolFeeController() returns (address);
     function setPoolCreatorSwapFeePercentage(address pool, uint256 percentage);
-    function getPoolTokenInfo(address pool) returns (address[] tokens, (uint8, address, bool)[] info, uint256[] raw, uint256[] live);
 }
 
 /// Holds every role.
@@ -35,9 +35,9 @@ impl Rig {
     pub fn new() -> Self {
         let sandbox = Sandbox::embedded(Config::default(), true).unwrap();
         [Vault::V2, Vault::V3].into_iter().for_each(|vault| sandbox.install(vault, false).unwrap());
-        let math = &clp::programs::MATH;
-        let steps = clp::chain::program::install_steps(&sandbox.client, math).unwrap();
-        sandbox.client.send_all(&steps, |_, _| {}).unwrap();
+        let math = &clp_client::programs::MATH;
+        let steps = clp_client::stylus::install_steps(&sandbox.client, math).unwrap();
+        sandbox.client.send_all(&steps, |_| {}).unwrap();
 
         let decimals = (0..=18).chain([6; 3]).chain([18; 12]);
         let tokens: Vec<_> =

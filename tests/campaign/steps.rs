@@ -1,10 +1,13 @@
 //! The random steps. Each returns whether it was executed.
 
 use alloy_primitives::{Bytes, U256};
-use clp::chain::{Tx, orders::Venue};
 use clp_abi::{
     IPool, IV2Pool,
     external::{IFeesCollector, IRouter},
+};
+use clp_client::{
+    Tx,
+    venue::{Vault, Venue},
 };
 use clp_math::{ONE, Swap, SwapKind, Token, fee::MIN_SWAP_FEE, shares};
 use clp_oracle::sample;
@@ -46,7 +49,7 @@ impl Episode<'_> {
         let (user, (token_in, token_out)) =
             (USERS[self.rng.usize(..3)], sample::pair(&mut self.rng, self.tokens.len()));
         let quote = |episode: &Self, swap: &Swap| {
-            episode.venue.version().quote(
+            episode.venue.kind().quote(
                 &episode.curve,
                 &episode.tokens,
                 &episode.state.balances,
@@ -78,7 +81,7 @@ impl Episode<'_> {
         self.history.push(format!("user {index} {} {shares}", if joins { "joins" } else { "exits" }));
         let limits = vec![U256::from(if joins { u128::MAX } else { 0 }); self.tokens.len()];
         let order = if joins { Venue::join } else { Venue::exit };
-        let outcome = self.transact(user, &order(&self.venue, user, &self.addresses, shares, &limits));
+        let outcome = self.transact(user, &order(&*self.venue, user, &self.addresses, shares, &limits));
         if !succeeded(&outcome) {
             assert!(
                 !self.pool_refused(&outcome)
@@ -172,11 +175,10 @@ impl Episode<'_> {
         // The V3 Vault keeps fees in steps of 1e11.
         let (pool, high) = (self.pool, U256::from(self.rng.u64(10..=1_000_000) * 100_000_000_000));
         let fee = if self.rng.u8(..4) == 0 { high } else { MIN_SWAP_FEE };
-        let executed = match self.venue {
-            Venue::V2 { .. } => {
-                self.administer(pool, &IV2Pool::setSwapFeePercentageCall { swapFeePercentage: fee })
-            }
-            Venue::V3 { vault, .. } => self.administer(vault, &setStaticSwapFeePercentageCall { pool, fee }),
+        let vault = self.venue.place().vault;
+        let executed = match self.venue.kind() {
+            Vault::V2 => self.administer(pool, &IV2Pool::setSwapFeePercentageCall { swapFeePercentage: fee }),
+            Vault::V3 => self.administer(vault, &setStaticSwapFeePercentageCall { pool, fee }),
         };
         assert_eq!(executed, !self.paused);
         self.fee = if executed { fee } else { self.fee };
@@ -185,11 +187,11 @@ impl Episode<'_> {
 
     fn change_protocol_fee(&mut self) -> bool {
         let (pool, percentage) = (self.pool, ONE * U256::from(self.rng.u8(..=50)) / U256::from(100));
-        assert!(match self.venue {
-            Venue::V2 { .. } =>
+        assert!(match self.venue.kind() {
+            Vault::V2 =>
                 self.administer(self.rig.collector, &IFeesCollector::setSwapFeePercentageCall { percentage }),
-            Venue::V3 { vault, .. } => {
-                let controller = view(&self.chain, vault, getProtocolFeeControllerCall {});
+            Vault::V3 => {
+                let controller = view(&self.chain, self.venue.place().vault, getProtocolFeeControllerCall {});
                 self.administer(controller, &setPoolCreatorSwapFeePercentageCall { pool, percentage })
             }
         });
@@ -214,13 +216,13 @@ impl Episode<'_> {
     }
 
     fn toggle_pause(&mut self) -> bool {
-        let pool = self.pool;
+        let (pool, vault) = (self.pool, self.venue.place().vault);
         self.paused = !self.paused;
-        assert!(match (self.venue, self.paused) {
-            (Venue::V2 { .. }, true) => self.administer(pool, &IV2Pool::pauseCall {}),
-            (Venue::V2 { .. }, false) => self.administer(pool, &IV2Pool::unpauseCall {}),
-            (Venue::V3 { vault, .. }, true) => self.administer(vault, &pausePoolCall { pool }),
-            (Venue::V3 { vault, .. }, false) => self.administer(vault, &unpausePoolCall { pool }),
+        assert!(match (self.venue.kind(), self.paused) {
+            (Vault::V2, true) => self.administer(pool, &IV2Pool::pauseCall {}),
+            (Vault::V2, false) => self.administer(pool, &IV2Pool::unpauseCall {}),
+            (Vault::V3, true) => self.administer(vault, &pausePoolCall { pool }),
+            (Vault::V3, false) => self.administer(vault, &unpausePoolCall { pool }),
         });
         self.changed(format!("paused is {}", self.paused), true)
     }

@@ -41,8 +41,10 @@ fn a_pool_is_deployed_initialised_and_registered_at_once_and_for_good() {
 #[test]
 fn the_template_makes_no_pools_and_factories_are_fixed_at_birth() {
     let world = World::new(Vault::V2);
-    let (template, factory) =
-        (world.at(clp::programs::FACTORY.address(), &own_abi("IClpFactory")), world.factory(Vault::V2));
+    let (template, factory) = (
+        world.at(clp_client::programs::FACTORY.address(), &own_abi("IClpFactory")),
+        world.factory(Vault::V2),
+    );
     let spec = world.spec(Vault::V2, params(CurveKind::Clp2), &world.tokens(&[18; 2]));
     assert_eq!(
         template.refusal("createV2Pool", json!([spec.config(), spec.controls, B256::ZERO])),

@@ -3,8 +3,8 @@
 use clp::{
     gas::{Row, measure},
     output::grouped,
-    programs::{COMPILER, FACTORY, MATH, V2_POOL, V3_POOL},
 };
+use clp_client::programs::{COMPILER, FACTORY, MATH, V2_POOL, V3_POOL};
 
 use crate::harness::*;
 
@@ -30,7 +30,7 @@ fn programs_name_no_folder_of_their_builder() {
 }
 
 fn check_limits(row: &Row) {
-    let by_curve = |limits: [u64; 3]| limits[clp::pool::parse_curve(&row.curve).unwrap() as usize - 1];
+    let by_curve = |limits: [u64; 3]| limits[clp_client::pool::parse_curve(&row.curve).unwrap() as usize - 1];
     let swap = row.step.starts_with("swap") || row.step.starts_with("churn");
     let limits = match (row.vault, row.step.as_str()) {
         (2, _) if swap => vec![

@@ -102,7 +102,7 @@ fn the_programs_answer_every_function_of_their_abi() {
         for contract in [&*pool, &world.factory(vault)] {
             let is_unknown = |selector: [u8; 4]| {
                 let tx =
-                    clp::chain::Tx { to: Some(contract.address), data: selector.into(), value: U256::ZERO };
+                    clp_client::Tx { to: Some(contract.address), data: selector.into(), value: U256::ZERO };
                 world.call(&world.bob, &tx).is_err_and(|data| {
                     contract.reason(&data).to_lowercase().starts_with("unknown")
                         && contract.reason(&data).contains("elector")

@@ -1,6 +1,7 @@
 //! The math contract, directly and through the Solidity examples.
 
-use clp::{artifacts, chain::program::install_steps, programs::MATH};
+use clp::artifacts;
+use clp_client::{programs::MATH, stylus::install_steps};
 use clp_math::{
     Curve, I256, Rounding, Swap, SwapKind, Token,
     analytics::{Model, largest_swap},
@@ -12,7 +13,7 @@ use clp_oracle::{Num, sample};
 use crate::harness::*;
 
 fn math(world: &World) -> Contract<'_> {
-    world.sandbox.client.send_all(&install_steps(&world.sandbox.client, &MATH).unwrap(), |_, _| {}).unwrap();
+    world.sandbox.client.send_all(&install_steps(&world.sandbox.client, &MATH).unwrap(), |_| {}).unwrap();
     world.at(MATH.address(), &own_abi("IClpMath"))
 }
 

@@ -80,7 +80,10 @@ fn a_pause_stops_swaps_joins_and_fee_changes() {
 fn the_pause_window_ends_and_a_pause_lapses() {
     let Some(world) = World::with_clock(Vault::V2) else { return };
     let (pool, _) = world.stable_pool(Vault::V2, CurveKind::Clp2, false);
-    let (state, now) = (pool.get("getPausedState"), world.sandbox.client.block_time().unwrap());
+    let (state, now) = (
+        pool.get("getPausedState"),
+        world.sandbox.client.get(clp_client::node::query::block_time()).unwrap(),
+    );
     assert!(
         uint(&state[1]).to::<u64>().abs_diff(now + 300 * DAY) < 60
             && uint(&state[2]) - uint(&state[1]) == U256::from(30 * DAY)

@@ -81,9 +81,9 @@ fn every_number_of_decimals_works() {
 fn ether_and_unknown_calls_are_refused() {
     let world = World::new(Vault::V2);
     let (pool, _) = world.stable_pool(Vault::V2, CurveKind::Clp2, false);
-    let refusal = |tx: clp::chain::Tx| pool.reason(&world.send(&world.alice, &tx).unwrap_err());
+    let refusal = |tx: clp_client::Tx| pool.reason(&world.send(&world.alice, &tx).unwrap_err());
     let call = pool.tx("balanceOf", &json!([world.bob.address]));
-    assert_eq!(refusal(clp::chain::Tx { value: n(1), ..call.clone() }), "not payable");
-    assert_eq!(refusal(clp::chain::Tx { data: call.data.slice(..20), ..call.clone() }), "malformed data");
-    assert_eq!(refusal(clp::chain::Tx { data: Bytes::new(), ..call }), "unknown selector");
+    assert_eq!(refusal(clp_client::Tx { value: n(1), ..call.clone() }), "not payable");
+    assert_eq!(refusal(clp_client::Tx { data: call.data.slice(..20), ..call.clone() }), "malformed data");
+    assert_eq!(refusal(clp_client::Tx { data: Bytes::new(), ..call }), "unknown selector");
 }

@@ -31,6 +31,7 @@ alloy_sol_types::sol! {
         struct LiquidityRequest { address[] assets; uint256[] limits; bytes userData; bool useInternalBalance; }
         struct UserBalanceOp { uint8 kind; address asset; uint256 amount; address sender; address recipient; }
 
+        function getPausedState() external view returns (bool paused, uint256 pauseWindowEndTime, uint256 bufferPeriodEndTime);
         function getAuthorizer() external view returns (address);
         function getProtocolFeesCollector() external view returns (address);
         function registerPool(uint8 specialization) external returns (bytes32);
@@ -89,7 +90,9 @@ alloy_sol_types::sol! {
         function transferFrom(address spender, address from, address to, uint256 amount) external returns (bool);
         function getBptRate(address pool) external view returns (uint256);
         function getPoolTokens(address pool) external view returns (address[]);
-        function getPoolTokenInfo(address pool) external view;
+        function getPoolTokenInfo(address pool) external view returns (
+            address[] tokens, TokenInfo[] tokenInfo, uint256[] balancesRaw, uint256[] lastBalancesLiveScaled18
+        );
         function getPoolTokenRates(address pool) external view returns (uint256[] decimalScalingFactors, uint256[] tokenRates);
         function getCurrentLiveBalances(address pool) external view returns (uint256[]);
         function getStaticSwapFeePercentage(address pool) external view returns (uint256);
@@ -98,10 +101,25 @@ alloy_sol_types::sol! {
         function getPoolData(address pool) external view returns (PoolData);
         function getHooksConfig(address pool) external view returns (Hooks);
         function isPoolPaused(address pool) external view returns (bool);
+        function isVaultPaused() external view returns (bool);
         function enableRecoveryMode(address pool) external;
     }
 
+    interface IHooks {
+        function onRegister(address factory, address pool, IVaultV3.TokenConfig[] tokens, IVaultV3.LiquidityManagement options)
+            external returns (bool);
+        /// The first flag is `enableHookAdjustedAmounts`.
+        function getHookFlags() external view returns (bool[10]);
+    }
+
     interface IRouter {
+        #[derive(Default)]
+        struct SwapHookParams {
+            address sender; uint8 kind; address pool; address tokenIn; address tokenOut; uint256 amountGiven;
+            uint256 limit; uint256 deadline; bool wethIsEth; bytes userData;
+        }
+
+        function querySwapHook(SwapHookParams params) external returns (uint256);
         function getPermit2() external view returns (address);
         function getVault() external view returns (address);
         function initialize(address pool, address[] tokens, uint256[] amounts, uint256 minBptOut, bool wethIsEth, bytes userData)

@@ -21,6 +21,7 @@ pub mod creation;
 #[cfg(feature = "export")]
 pub mod export;
 pub mod external;
+pub mod layout;
 mod own;
 
 pub use own::*;

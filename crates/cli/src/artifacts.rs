@@ -124,7 +124,7 @@ impl Packages {
             {
                 bail!("solc: {}", error["formattedMessage"].as_str().unwrap_or_default());
             }
-            write_atomically(&path, &output)
+            Ok(write_atomically(&path, &output)?)
         })?;
         let output: Value = serde_json::from_slice(&fs::read(&path)?)?;
         let mut files = output["contracts"].as_object().into_iter().flat_map(|files| files.values());

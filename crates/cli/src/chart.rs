@@ -73,7 +73,7 @@ pub fn save(path: &Path, panels: &[Panel]) -> Result<()> {
             }
             _ => bail!("the picture's name must end in .svg or .png"),
         };
-    write_atomically(path, &bytes)
+    Ok(write_atomically(path, &bytes)?)
 }
 
 fn draw<B: DrawingBackend>(area: DrawingArea<B, Shift>, panels: &[Panel]) -> Result<()> {

@@ -1,7 +1,7 @@
 //! The parts of the `clp` command. The integration tests use them to set chains up.
 //!
 //! The command's flags and output formats are stable. This library is not meant for other programs,
-//! which should use `clp-math`, `clp-trade` and `clp-devnode`.
+//! which should use `clp-client`, `clp-math`, `clp-trade` and `clp-devnode`.
 
 #![doc(hidden)]
 
@@ -12,5 +12,3 @@ pub mod gas;
 pub mod input;
 pub mod output;
 pub mod sandbox;
-
-pub use clp_client::{chain, pool, programs};

@@ -2,6 +2,11 @@
 
 use std::process::ExitCode;
 
+use clp_client::{Error, ErrorKind};
+
+/// The status after a transaction that may still be mined. Clap has 2, for bad arguments.
+const UNKNOWN_OUTCOME: u8 = 3;
+
 fn main() -> ExitCode {
     match clp::commands::run() {
         Ok(()) => ExitCode::SUCCESS,
@@ -14,8 +19,13 @@ fn main() -> ExitCode {
             ExitCode::SUCCESS
         }
         Err(error) => {
-            eprintln!("error: {}", clp::output::printable_lines(&format!("{error:#}")));
-            ExitCode::FAILURE
+            clp::output::note(format!("error: {error:#}"));
+            let is_unknown = |error: &Error| matches!(error.kind(), ErrorKind::Unknown { .. });
+            if Error::among(error.as_ref()).is_some_and(is_unknown) {
+                UNKNOWN_OUTCOME.into()
+            } else {
+                ExitCode::FAILURE
+            }
         }
     }
 }

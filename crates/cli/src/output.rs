@@ -1,8 +1,10 @@
 //! Tables, numbers and files, as `clp` writes them.
 
 use std::{
+    collections::BTreeSet,
     fmt::Display,
     io::{self, Write},
+    sync::Mutex,
 };
 
 use alloy::primitives::U256;
@@ -16,12 +18,25 @@ use serde_json::Value;
 
 /// As [`printable`], but line ends stay.
 pub fn printable_lines(text: &str) -> String {
-    text.lines().map(printable).collect::<Vec<_>>().join("\n")
+    text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
 }
 
 /// Prints a line to standard output. Unlike `println!`, a closed pipe is an error and not a panic.
 pub fn say(text: impl Display) -> Result<()> {
     Ok(writeln!(io::stdout(), "{text}")?)
+}
+
+/// Prints to standard error. A closed stream there must not stop a transaction half way.
+pub fn note(text: impl Display) {
+    _ = writeln!(io::stderr(), "{}", printable_lines(&text.to_string()));
+}
+
+/// Prints a warning, unless it has been printed before.
+pub fn warn(text: impl Display) {
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if SAID.lock().is_ok_and(|mut said| said.insert(text.to_string())) {
+        note(format!("warning: {}", printable(&text.to_string())));
+    }
 }
 
 /// A table. Columns of numbers are aligned to the right.

@@ -10,25 +10,25 @@ use alloy::{
 };
 use anyhow::{Context, Result};
 use clp_abi::{
-    CapParams, PoolConfig, V2Controls, V3Controls,
+    PoolConfig,
     external::{IAuthorizer, IERC20, IFeesCollector, IPermit2, IVaultV2},
+};
+use clp_client::{
+    Client, Tx,
+    deploy::{NewPool, factory_steps},
+    input::controls::Controls,
+    live::LivePool,
+    network,
+    node::query,
+    programs::FACTORY,
+    stylus::{cache_step, is_cached},
+    venue::Vault,
 };
 use clp_devnode::{Config, Server};
 use clp_math::Params;
 use serde_json::{Value, json};
 
-use crate::chain::{
-    Client, Tx,
-    creation::{Controls, NewPool, factory_steps},
-    live::LivePool,
-    network,
-    program::{cache_step, is_cached},
-};
-use crate::{
-    artifacts::{self, Artifact},
-    pool::Vault,
-    programs::FACTORY,
-};
+use crate::artifacts::{self, Artifact};
 
 sol! {
     /// The test token's faucet.
@@ -95,7 +95,7 @@ impl Sandbox {
         let set_code = |code: Bytes| self.client.request::<Value>("anvil_setCode", json!([place, code]));
         let construct = Tx { to: Some(place), ..Tx::default() };
         set_code(init_code)?;
-        let code = self.client.simulate(&construct, Value::Null)?;
+        let code = self.client.get(query::call(self.client.account, &construct, Value::Null))?;
         self.client.send(&construct)?;
         set_code(code)?;
         Ok(place)
@@ -125,7 +125,7 @@ impl Sandbox {
         let vault = if self.server.is_some() {
             network::V3_VAULT
         } else {
-            self.client.account.create(self.client.nonce("latest")? + 3)
+            self.client.account.create(self.client.settle()? + 3)
         };
         let admin = deploy(
             "VaultAdmin",
@@ -159,9 +159,13 @@ impl Sandbox {
         )
     }
 
+    fn send(&self, tx: &Tx) -> Result<()> {
+        Ok(self.client.send(tx).map(drop)?)
+    }
+
     /// Mints test tokens.
     pub fn mint(&self, token: Address, to: Address, amount: U256) -> Result<()> {
-        self.client.send(&Tx::call(token, &mintCall { to, amount })).map(drop)
+        self.send(&Tx::call(token, &mintCall { to, amount }))
     }
 
     /// What an account sends to let both vaults take a token without limit.
@@ -182,12 +186,12 @@ impl Sandbox {
     /// Gives the admin plenty of a test token, and lets both vaults take it.
     pub fn fund(&self, token: Address) -> Result<()> {
         self.mint(token, self.client.account, U256::ONE << 200)?;
-        self.approvals(token).iter().try_for_each(|tx| self.client.send(tx).map(drop))
+        self.approvals(token).iter().try_for_each(|tx| self.send(tx))
     }
 
     /// Deploys and activates the programs and the factory for a vault, and caches them if asked.
     pub fn install(&self, vault: Vault, cached: bool) -> Result<()> {
-        self.client.send_all(&factory_steps(&self.client, vault, self.vault_address(vault))?, |_, _| {})?;
+        self.client.send_all(&factory_steps(&self.client, vault, self.vault_address(vault))?, |_| {})?;
         for program in [vault.program().address(), FACTORY.address()] {
             if cached && !is_cached(&self.client, program)? {
                 self.client.send(&cache_step(&self.client, program, None)?.tx)?;
@@ -199,22 +203,7 @@ impl Sandbox {
     /// A pool of these ascending tokens, without rate providers, in which the admin has every role.
     pub fn new_pool(&self, vault: Vault, params: &Params, tokens: &[Address], swap_fee: U256) -> NewPool {
         let admin = self.client.account;
-        let controls = match vault {
-            Vault::V2 => {
-                let cap = CapParams { capEnabled: false, perAddressCap: Default::default(), globalCap: 0 };
-                Controls::V2(V2Controls::from((admin, admin, 3650 * DAY, 30 * DAY, admin, cap)))
-            }
-            Vault::V3 => Controls::V3(V3Controls::from((
-                admin,
-                admin,
-                Address::ZERO,
-                3650 * DAY,
-                Address::ZERO,
-                false,
-                false,
-                false,
-            ))),
-        };
+        let controls = Controls { cap_manager: Some(admin), ..Controls::default() };
         let config = PoolConfig {
             name: "Concentrated liquidity pool".to_owned(),
             symbol: "CLP".to_owned(),
@@ -224,18 +213,25 @@ impl Sandbox {
             rateProviders: vec![Address::ZERO; tokens.len()],
             swapFee: swap_fee,
         };
-        NewPool { vault_address: self.vault_address(vault), config, controls, label: String::new() }
+        NewPool {
+            vault,
+            vault_address: self.vault_address(vault),
+            creator: admin,
+            config,
+            controls,
+            label: String::new(),
+        }
     }
 
     /// Reads a pool.
     pub fn pool(&self, address: Address) -> Result<LivePool> {
-        LivePool::load(&self.client, address, self.addresses.router)
+        Ok(LivePool::load(&self.client, address, Some(self.addresses.router))?)
     }
 
     /// Lets the admin do what has this id.
     pub fn grant(&self, action_id: B256) -> Result<()> {
         let call = IAuthorizer::grantRoleCall { role: action_id, account: self.client.account };
-        self.client.send(&Tx::call(self.addresses.authorizer, &call)).map(drop)
+        self.send(&Tx::call(self.addresses.authorizer, &call))
     }
 
     /// Sets the V2 Vault's protocol fee percentage, and returns its fee collector.

@@ -1,52 +1,14 @@
 //! A pool at one moment, whether it comes from a file or from a chain.
 
-use alloy::primitives::{Address, U256};
-use anyhow::{Context, Result, bail, ensure};
-use clp_math::{AnyCurve, CurveKind, ONE, Params, Rounding, Swap, Token, mul_div, v2, v3};
+use alloy::primitives::U256;
+use clp_math::{AnyCurve, CurveKind, ONE, Params, Rounding, Swap, SwapKind, Token, mul_div, v2, v3};
 
 use crate::{
-    input::number::parse_units,
-    programs::{Program, V2_POOL, V3_POOL},
-    show::{printable, units},
+    Result,
+    asset::{Asset, find_asset, show_amounts},
+    error::{Context, ensure, require},
+    venue::Vault,
 };
-
-/// Which Balancer Vault a pool is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Vault {
-    /// Balancer V2.
-    #[value(name = "2", alias = "v2", alias = "V2")]
-    V2 = 2,
-    /// Balancer V3.
-    #[value(name = "3", alias = "v3", alias = "V3")]
-    V3 = 3,
-}
-
-impl Vault {
-    /// The program of its pools.
-    pub fn program(self) -> &'static Program {
-        if self == Self::V2 { &V2_POOL } else { &V3_POOL }
-    }
-
-    /// The highest swap fee of its pools.
-    pub fn max_swap_fee(self) -> U256 {
-        if self == Self::V2 { v2::MAX_SWAP_FEE } else { v3::MAX_SWAP_FEE }
-    }
-
-    /// The other side of a swap in raw units, with this vault's rounding of fee and scaling.
-    pub fn quote(
-        self,
-        curve: &AnyCurve,
-        tokens: &[Token],
-        balances: &[U256],
-        fee: U256,
-        swap: &Swap,
-    ) -> clp_math::Result<U256> {
-        match self {
-            Self::V2 => v2::quote(curve, tokens, balances, fee, swap),
-            Self::V3 => v3::quote(curve, tokens, balances, fee, swap),
-        }
-    }
-}
 
 /// The curves, with their names in files and for people.
 pub const CURVES: [(CurveKind, &str, &str); 3] = [
@@ -84,51 +46,6 @@ pub fn params_json(params: &Params) -> serde_json::Value {
         .collect()
 }
 
-/// A token as people see it.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Asset {
-    /// Its address; zero if a pool file gives none.
-    pub address: Address,
-    /// Its symbol. This is untrusted text.
-    pub symbol: String,
-    /// Its decimals.
-    pub decimals: u8,
-}
-
-impl Asset {
-    /// A raw amount, with the symbol.
-    pub fn show(&self, raw: U256) -> String {
-        format!("{} {}", units(raw, self.decimals), printable(&self.symbol))
-    }
-
-    /// An amount in whole tokens, as raw units.
-    pub fn parse(&self, text: &str) -> Result<U256> {
-        parse_units(text, self.decimals).with_context(|| format!("the amount of {}", self.symbol))
-    }
-}
-
-/// Raw amounts of each asset, for a person.
-pub fn show_amounts(assets: &[Asset], raw: &[U256]) -> String {
-    assets.iter().zip(raw).map(|(asset, &raw)| asset.show(raw)).collect::<Vec<_>>().join(", ")
-}
-
-/// The index of the asset with this symbol, address or index.
-pub fn find_asset(assets: &[Asset], name: &str) -> Result<usize> {
-    let address = name.parse::<Address>().ok();
-    let named = |&index: &usize| {
-        assets[index].symbol.eq_ignore_ascii_case(name) || Some(assets[index].address) == address
-    };
-    match ((0..assets.len()).filter(named).collect::<Vec<_>>().as_slice(), name.parse::<usize>()) {
-        (&[index], _) => Ok(index),
-        ([], Ok(index)) if index < assets.len() => Ok(index),
-        ([], _) => {
-            let symbols: Vec<&str> = assets.iter().map(|asset| asset.symbol.as_str()).collect();
-            bail!("the pool has no token {name:?}; its tokens are {}", symbols.join(", "))
-        }
-        _ => bail!("several tokens are called {name:?}; give the address"),
-    }
-}
-
 /// All that a quote needs. Tokens are in the Vault's order.
 #[derive(Clone, Debug)]
 pub struct PoolState {
@@ -148,18 +65,58 @@ pub struct PoolState {
     pub balances: Vec<U256>,
     /// The swap fee.
     pub swap_fee: U256,
+    /// The tokens' indices in the order in which people know them: the pool file's, if there is one.
+    pub order: Vec<usize>,
 }
 
 impl PoolState {
     /// The other side of a swap, in raw units.
     pub fn quote(&self, swap: &Swap) -> Result<U256> {
         self.require_funded()?;
-        Ok(self.vault.quote(&self.curve, &self.tokens, &self.balances, self.swap_fee, swap)?)
+        match self.quote_at(&self.balances, swap) {
+            Err(error @ clp_math::Error::OutOfRange) => {
+                let (paid, received) = self.largest_swap(swap.token_in, swap.token_out)?;
+                let [paid, received] = [(swap.token_in, paid), (swap.token_out, received)]
+                    .map(|(index, raw)| self.assets[index].show(raw));
+                Err(error).context(format!("the largest swap pays {paid} and receives {received}"))
+            }
+            result => Ok(result?),
+        }
+    }
+
+    /// The other side of a swap, if the pool had these balances.
+    pub fn quote_at(&self, balances: &[U256], swap: &Swap) -> clp_math::Result<U256> {
+        self.vault.quote(&self.curve, &self.tokens, balances, self.swap_fee, swap)
+    }
+
+    /// The most that can be sold of one token, and what that buys of another, in raw units and with this
+    /// vault's rounding. Each can be quoted as it is.
+    pub fn largest_swap(&self, token_in: usize, token_out: usize) -> Result<(U256, U256)> {
+        let largest = |kind: SwapKind| {
+            let fits = |amount: U256| {
+                let quote = self.quote_at(&self.balances, &Swap { kind, token_in, token_out, amount });
+                matches!(quote, Ok(_) | Err(clp_math::Error::TradeTooSmall))
+            };
+            (0..130)
+                .rev()
+                .map(|bit| U256::ONE << bit)
+                .fold(U256::ZERO, |sum, bit| if fits(sum | bit) { sum | bit } else { sum })
+        };
+        self.require_funded()?;
+        let amount = largest(SwapKind::ExactIn);
+        let received =
+            self.quote_at(&self.balances, &Swap { kind: SwapKind::ExactIn, token_in, token_out, amount });
+        Ok((amount, received.unwrap_or_default().min(largest(SwapKind::ExactOut))))
+    }
+
+    /// Raw amounts of each token, for a person.
+    pub fn show(&self, raw: &[U256]) -> String {
+        show_amounts(&self.assets, &self.order, raw)
     }
 
     /// Fails if the pool holds nothing.
     pub fn require_funded(&self) -> Result<()> {
-        ensure!(
+        require!(
             self.balances.iter().any(|balance| !balance.is_zero()),
             "the pool is empty: it has no first deposit"
         );
@@ -182,15 +139,40 @@ impl PoolState {
         Ok(mul_div(price, self.tokens[quote].rate(), self.tokens[base].rate(), Rounding::Down)?)
     }
 
-    /// The tokens with these names, or by default the first and the last.
+    /// The tokens with these names, or by default the first and the last of the Vault's order.
     pub fn pair(&self, base: Option<&str>, quote: Option<&str>) -> Result<(usize, usize)> {
+        self.pair_in(&(0..self.assets.len()).collect::<Vec<_>>(), base, quote)
+    }
+
+    /// The tokens with these names, or by default the first and the last of `order`.
+    pub fn pair_in(
+        &self,
+        order: &[usize],
+        base: Option<&str>,
+        quote: Option<&str>,
+    ) -> Result<(usize, usize)> {
         let [base, quote] =
             [base, quote].map(|name| name.map(|name| find_asset(&self.assets, name)).transpose());
-        let (base, quote, last) = (base?, quote?, self.assets.len() - 1);
-        let quote = quote.unwrap_or(if base == Some(last) { 0 } else { last });
-        let base = base.unwrap_or(usize::from(quote == 0));
+        let (base, quote, last) = (base?, quote?, order[order.len() - 1]);
+        let quote = quote.unwrap_or(if base == Some(last) { order[0] } else { last });
+        let base = base.unwrap_or(order[usize::from(quote == order[0])]);
         ensure!(base != quote, "the base and the quote must be different tokens");
         Ok((base, quote))
+    }
+
+    /// The lowest and the highest price of one whole token `base` in token `quote`.
+    pub fn price_range(&self, base: usize, quote: usize) -> Result<[U256; 2]> {
+        let [low, high] = self.params.price_range()?;
+        // A 3-CLP's range is the same from either side.
+        let inverse = |price: U256| mul_div(ONE, ONE, price, Rounding::Down);
+        let [low, high] = if base > quote && self.assets.len() == 2 {
+            [inverse(high)?, inverse(low)?]
+        } else {
+            [low, high]
+        };
+        let in_tokens =
+            |price: U256| mul_div(price, self.tokens[base].rate(), self.tokens[quote].rate(), Rounding::Down);
+        Ok([in_tokens(low)?, in_tokens(high)?])
     }
 
     /// The marginal price of one whole token `base` in token `quote`, without the fee.

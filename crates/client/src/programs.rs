@@ -3,7 +3,7 @@
 use alloy::primitives::{Address, B256};
 use clp_abi::creation::init_code;
 
-use crate::chain::network::CREATE2_DEPLOYER;
+use crate::network::CREATE2_DEPLOYER;
 
 /// The compiler of the programs. Gas figures depend on it.
 pub const COMPILER: &str = env!("CLP_WASM_RUSTC");

@@ -82,7 +82,8 @@ pub fn reason_string(data: &[u8]) -> String {
     if let Some(encoded) = data.strip_prefix(&[0x08, 0xc3, 0x79, 0xa0]) {
         return abi::decode(&[ParamType::String], encoded).unwrap().remove(0).to_string();
     }
-    clp::chain::Reverted(data.to_vec().into()).to_string().replace("reverted: ", "")
+    let text = clp_client::node::Reverted(data.to_vec().into()).to_string().replace("reverted: ", "");
+    text.split('(').next().unwrap().to_owned()
 }
 
 /// Join or exit user data: a kind and an amount, or a kind and a list.

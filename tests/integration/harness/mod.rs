@@ -10,12 +10,13 @@ use std::{
 };
 
 pub use alloy_primitives::{Address, B256, Bytes, U256};
+pub use clp::gas::scenario::params;
 use clp::{
     artifacts::{self, Artifact},
-    chain::{Client, Tx},
     sandbox::Sandbox,
 };
-pub use clp::{gas::scenario::params, pool::Vault};
+pub use clp_client::venue::Vault;
+use clp_client::{Client, Tx};
 use clp_devnode::Config;
 pub use clp_math::{CurveKind, ONE, Params};
 pub use codec::*;
@@ -148,7 +149,7 @@ impl World {
 
     pub fn factory(&self, vault: Vault) -> Contract<'_> {
         self.at(
-            clp::chain::creation::factory_address(vault, self.sandbox.vault_address(vault)),
+            clp_client::deploy::factory_address(vault, self.sandbox.vault_address(vault)),
             &own_abi("IClpFactory"),
         )
     }
@@ -164,7 +165,7 @@ impl World {
     /// New tokens that Alice holds, with these decimals in the order of their addresses.
     pub fn tokens(&self, decimals: &[u8]) -> Vec<Address> {
         let client = &self.sandbox.client;
-        let first = client.nonce("latest").unwrap();
+        let first = client.settle().unwrap();
         let future: Vec<Address> =
             (0..decimals.len() as u64).map(|index| client.account.create(first + index)).collect();
         let mut sorted = future.clone();

@@ -175,8 +175,8 @@ impl Pool<'_> {
     /// The line of `clp quote --batch` for a swap at the pool's present state.
     pub fn batch_line(&self, exact_in: bool, token_in: usize, token_out: usize, amount: U256) -> Value {
         json!({
-            "curve": clp::pool::curve_id(self.spec.params.kind()),
-            "params": clp::pool::params_json(&self.spec.params),
+            "curve": clp_client::pool::curve_id(self.spec.params.kind()),
+            "params": clp_client::pool::params_json(&self.spec.params),
             "balances": clp::output::strings(&self.balances()),
             "decimals": self.decimals(),
             "rates": clp::output::strings(&self.rates()),
@@ -298,7 +298,7 @@ pub fn clp_quote(line: &Value) -> Result<U256, String> {
 
 /// The parameters of a batch line, or of a peer's set, whose names are in camel case.
 pub fn parse_params(curve: &str, params: &Value) -> Params {
-    let kind = clp::pool::parse_curve(curve).unwrap();
+    let kind = clp_client::pool::parse_curve(curve).unwrap();
     let find = |name: &&str| {
         params
             .as_object()

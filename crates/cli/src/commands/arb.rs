@@ -1,16 +1,12 @@
 //! `clp arb`.
 
-use alloy::primitives::U256;
 use anyhow::{Context, Result};
 use clap::Args;
+use clp_client::{U256, input::number::parse_fixed, pool::PoolState};
 use clp_math::{Error, ONE, Rounding, Swap, SwapKind, analytics::Model, mul_div};
 
 use super::{args::NodeArgs, quote};
-use crate::{
-    input::number::parse_fixed,
-    output::{Report, decimal},
-    pool::PoolState,
-};
+use crate::output::{Report, decimal, warn};
 
 /// Find the most profitable swap against a pool, given an outside market's price
 #[derive(Args)]
@@ -50,7 +46,10 @@ impl Arb {
             .zip(self.ask.or(self.price))
             .context("give --price, or --bid and --ask")?
             .into();
-        let [base_symbol, quote_symbol] = [base, quote].map(|index| &pool.assets[index].symbol);
+        let [base_symbol, quote_symbol] = [base, quote].map(|index| pool.assets[index].name());
+        if self.base.is_none() && self.quote.is_none() {
+            warn_of_order(&pool, (base, quote), prices[0])?;
+        }
 
         let best = best_swap(&pool, (base, quote), prices)?;
         let mut report =
@@ -69,6 +68,26 @@ impl Arb {
         );
         report.field("profit", best.map_or(U256::ZERO, |best| best.2).to_string()).print(self.json)
     }
+}
+
+/// The default pair is in the Vault's order, which may not be the one that the price was meant in.
+fn warn_of_order(pool: &PoolState, (base, quote): (usize, usize), price: U256) -> Result<()> {
+    let fits = |base: usize, quote: usize| {
+        pool.price_range(base, quote).map(|[low, high]| (low..=high).contains(&price))
+    };
+    let (meant, reason) = match pool.pair_in(&pool.order, None, None)? {
+        pair if pair != (base, quote) => (pair, "the pool file's order"),
+        _ if !fits(base, quote)? && fits(quote, base)? => {
+            ((quote, base), "the order in which it lies within the range")
+        }
+        _ => return Ok(()),
+    };
+    let [base, quote, meant_base, meant_quote] =
+        [base, quote, meant.0, meant.1].map(|index| pool.assets[index].name());
+    warn(format!(
+        "the price is read as that of {base} in {quote}, which is the Vault's order. For {reason}, give --base {meant_base} --quote {meant_quote}"
+    ));
+    Ok(())
 }
 
 /// The exact-out swap, its cost and its profit in the quote token, all in raw units as the vault rounds them.
@@ -93,8 +112,7 @@ fn best_swap(
         token_out: best.token_out,
         amount: pool.unscale(best.token_out, best.amount_out)?,
     };
-    let quote_raw =
-        |swap: &Swap| pool.vault.quote(&pool.curve, &pool.tokens, &pool.balances, pool.swap_fee, swap);
+    let quote_raw = |swap: &Swap| pool.quote_at(&pool.balances, swap);
     // The V3 Vault rounds a rate up, so the last of a rated balance cannot be bought.
     if quote_raw(&swap) == Err(Error::OutOfRange) {
         swap.amount = swap.amount.saturating_sub((swap.amount >> 50) + U256::from(2));

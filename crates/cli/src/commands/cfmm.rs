@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
+use clp_client::{asset::find_asset, pool::PoolState};
 use clp_trade::Pool;
 use serde_json::{Value, json};
 
@@ -26,9 +27,9 @@ use crate::{
 pub struct Cfmm {
     /// A problem of `clp trade`, or - for standard input
     file: PathBuf,
-    /// The token to tender and the token to receive, by their place in each pool
-    #[arg(long, num_args = 2, value_names = ["FROM", "TO"], default_values_t = [0, 1], action = clap::ArgAction::Set)]
-    pair: Vec<usize>,
+    /// The token to tender and the token to receive: by their place in each pool or, in named pools, by name
+    #[arg(long, num_args = 2, value_names = ["FROM", "TO"], default_values = ["0", "1"], action = clap::ArgAction::Set)]
+    pair: Vec<String>,
     /// Show what tendering this much gives, and what receiving this much costs
     #[arg(long)]
     amount: Option<f64>,
@@ -50,15 +51,18 @@ pub struct Cfmm {
 
 impl Cfmm {
     pub fn run(self) -> Result<()> {
-        let value = problem::load(&self.file, None)?;
-        let states = pool_names(&value, Some(&self.file))?
+        let source = problem::Source::load(&self.file, None)?;
+        let states = pool_names(&source, Some(&self.file))?
             .iter()
             .map(|name| self.node.state(name))
             .collect::<Result<Vec<_>>>()?;
-        let (problem, assets) = problem::build(&value, &states)?;
+        let (problem, assets) = source.build(&states)?;
+        let pairs =
+            (0..problem.pools.len()).map(|index| self.pair(states.get(index))).collect::<Result<Vec<_>>>()?;
         let marginal = problem.objective.marginal_utilities(&problem.held());
         for (index, (pool, places)) in problem.pools.iter().enumerate() {
-            let mut report = self.describe(pool, index).with_context(|| format!("pool {index}"))?;
+            let mut report =
+                self.describe(pool, index, pairs[index]).with_context(|| format!("pool {index}"))?;
             if let Some(marginal) = &marginal {
                 let stays =
                     pool.is_no_trade(&places.iter().map(|&asset| marginal[asset]).collect::<Vec<_>>())?;
@@ -75,12 +79,26 @@ impl Cfmm {
             }
         }
         let Some((path, amount)) = self.plot.as_deref().zip(self.amount) else { return Ok(()) };
-        let names = [0, 1].map(|side| asset_name(&assets, problem.pools[0].1[self.pair[side]]));
-        self.draw(path, &problem.pools.iter().map(|pool| &pool.0).collect::<Vec<_>>(), amount, &names)
+        let names = [0, 1].map(|side| asset_name(&assets, problem.pools[0].1[pairs[0][side]]));
+        self.draw(
+            path,
+            &problem.pools.iter().map(|pool| &pool.0).zip(pairs).collect::<Vec<_>>(),
+            amount,
+            &names,
+        )
     }
 
-    fn describe(&self, pool: &Pool, index: usize) -> Result<Report> {
-        let (from, to, mut report) = (self.pair[0], self.pair[1], Report::default());
+    /// The places of `--pair` in a pool.
+    fn pair(&self, named: Option<&PoolState>) -> Result<[usize; 2]> {
+        let place = |name: &String| match named {
+            Some(pool) => Ok(find_asset(&pool.assets, name)?),
+            None => name.parse().context("--pair: a described pool's tokens have only their places, from 0"),
+        };
+        Ok([place(&self.pair[0])?, place(&self.pair[1])?])
+    }
+
+    fn describe(&self, pool: &Pool, index: usize, [from, to]: [usize; 2]) -> Result<Report> {
+        let mut report = Report::default();
         report.line("pool", index).field("pool", index);
         let mut add = |key: &str, values: &[f64]| {
             report
@@ -108,13 +126,12 @@ impl Cfmm {
     fn draw(
         &self,
         path: &Path,
-        pools: &[&Pool],
+        pools: &[(&Pool, [usize; 2])],
         amount: f64,
         [tendered, received]: &[String; 2],
     ) -> Result<()> {
-        let (from, to) = (self.pair[0], self.pair[1]);
         let lines = |forward: bool| -> Result<Vec<Series>> {
-            let line = |pool: &&Pool| {
+            let line = |&(pool, [from, to]): &(&Pool, [usize; 2])| {
                 let end = if forward { amount } else { pool.forward(from, to, amount)? };
                 let point = |x: f64| {
                     Ok((x, if forward { pool.forward(from, to, x)? } else { pool.reverse(from, to, x)? }))

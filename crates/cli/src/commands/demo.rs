@@ -4,15 +4,20 @@ use alloy::primitives::{Address, U256};
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use clp_abi::{IPool, external::IERC20};
+use clp_client::{
+    Tx,
+    live::LivePool,
+    network::EXAMPLE_TOKENS,
+    pool::{CURVES, curve_title},
+    venue::Vault,
+};
 use clp_devnode::Config;
 use clp_math::{CurveKind, ONE, Swap, SwapKind};
 
 use crate::{
     artifacts,
-    chain::{Tx, live::LivePool, network::EXAMPLE_TOKENS},
     gas::{Measurement, scenario},
     output::{decimal, grouped, say, table},
-    pool::{CURVES, Vault, curve_title, show_amounts},
     sandbox::Sandbox,
 };
 
@@ -64,27 +69,22 @@ impl<'a> Tour<'a> {
     fn start(sandbox: &'a Sandbox, vault: Vault, kind: CurveKind, tokens: &'a [Address]) -> Result<Self> {
         let new_pool = sandbox.new_pool(vault, &scenario::params(kind), tokens, scenario::SWAP_FEE);
         sandbox.client.send(&new_pool.step().tx)?;
-        Ok(Self {
-            sandbox,
-            pool: sandbox.pool(new_pool.address(sandbox.client.account))?,
-            tokens,
-            rows: Vec::new(),
-        })
+        Ok(Self { sandbox, pool: sandbox.pool(new_pool.address())?, tokens, rows: Vec::new() })
     }
 
     fn run(mut self) -> Result<()> {
-        let (client, venue, address) = (&self.sandbox.client, self.pool.venue, self.pool.address);
+        let (client, venue, address) = (&self.sandbox.client, self.pool.venue.clone(), self.pool.address);
         let collector =
-            (venue.version() == Vault::V2).then(|| self.sandbox.set_protocol_fee(U256::ZERO)).transpose()?;
+            (venue.kind() == Vault::V2).then(|| self.sandbox.set_protocol_fee(U256::ZERO)).transpose()?;
         let deposit = self
             .pool
             .assets
             .iter()
             .map(|asset| asset.parse(&scenario::DEPOSIT.to_string()))
-            .collect::<Result<Vec<_>>>()?;
+            .collect::<Result<Vec<_>, _>>()?;
         self.step("first deposit", "init", &venue.first_join(client.account, self.tokens, &deposit))?;
         let (shares, unlimited) =
-            (self.pool.supply / U256::from(200), vec![U256::from(u128::MAX); self.tokens.len()]);
+            (self.pool.books.supply / U256::from(200), vec![U256::from(u128::MAX); self.tokens.len()]);
         self.step("join", "join", &venue.join(client.account, self.tokens, shares, &unlimited))?;
 
         self.swap("sell exactly", "swapGivenIn", SwapKind::ExactIn, (0, 1), "1000")?;
@@ -112,7 +112,7 @@ impl<'a> Tour<'a> {
         say(format!(
             "{} on Balancer V{}, at {address}",
             curve_title(self.pool.params.kind()),
-            venue.version() as u8
+            venue.kind() as u8
         ))?;
         say(format!("{}\n", table(&["step", "amounts", "gas", "Solidity"], &self.rows)))
     }
@@ -129,7 +129,7 @@ impl<'a> Tour<'a> {
             (&self.sandbox.client, Swap { kind, token_in, token_out, amount: U256::ZERO });
         let (given, calculated) = swap.given_and_calculated();
         swap.amount = self.pool.assets[given].parse(amount)?;
-        let quoted = self.pool.state(client)?.quote(&swap)?;
+        let quoted = self.pool.state()?.quote(&swap)?;
         let moved = self.step(
             label,
             id,
@@ -151,14 +151,15 @@ impl<'a> Tour<'a> {
         let gas = Measurement::of(client, &client.send(tx)?, self.pool.address)?.pool_gas();
         let after = self.sandbox.pool(self.pool.address)?;
         let moved: Vec<U256> = after
+            .books
             .balances
             .iter()
-            .zip(&self.pool.balances)
+            .zip(&self.pool.books.balances)
             .map(|(after, &before)| after.abs_diff(before))
             .collect();
-        let solidity = scenario::solidity_gas(after.venue.version(), after.params.kind(), id)
+        let solidity = scenario::solidity_gas(after.venue.kind(), after.params.kind(), id)
             .map_or("-".to_owned(), |gas| grouped(gas.0));
-        self.rows.push(vec![label.to_owned(), show_amounts(&after.assets, &moved), grouped(gas), solidity]);
+        self.rows.push(vec![label.to_owned(), after.show(&moved), grouped(gas), solidity]);
         self.pool = after;
         Ok(moved)
     }

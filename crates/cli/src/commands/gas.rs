@@ -2,20 +2,20 @@
 
 use anyhow::Result;
 use clap::Args;
+use clp_client::{pool::parse_curve, venue::Vault};
 use clp_math::CurveKind;
 use serde_json::json;
 
 use crate::{
     gas::{self, Row},
     output::{grouped, say, table},
-    pool::{Vault, parse_curve},
 };
 
 /// Measure the pools' gas on the embedded chain, beside the Solidity pools'
 #[derive(Args)]
 #[command(after_help = "Examples:\n  clp gas --vault 2\n  clp gas --profile --curve 3clp --step join")]
 pub struct Gas {
-    /// Only this vault. Balancer V3 takes a few minutes to build, once [default: both; with --profile, 2]
+    /// Only this vault, 2 or 3. Balancer V3 takes a few minutes to build, once [default: both; with --profile, 2]
     #[arg(long)]
     vault: Option<Vault>,
     /// Break one step's gas down by function

@@ -2,21 +2,19 @@
 
 use std::io;
 
-use alloy::primitives::U256;
 use anyhow::Result;
 use clap::Args;
-use clp_math::{
-    Params, Rounding,
-    analytics::{Model, largest_swap},
-    v2,
+use clp_client::{
+    U256,
+    pool::{PoolState, curve_id, curve_title, params_json},
 };
+use clp_math::{Params, Rounding, analytics::Model, v2};
 use serde_json::json;
 
 use super::{args::NodeArgs, status::report_prices};
 use crate::{
     input::batch::{self, Query},
-    output::{Report, decimal, float, percent, rounded, say, strings, table},
-    pool::{PoolState, curve_id, curve_title, params_json, show_amounts},
+    output::{Report, decimal, float, percent, rounded, say, strings, table, units},
 };
 
 /// Show a pool's parameters, invariant, prices, value and depth
@@ -40,13 +38,13 @@ pub struct Inspect {
 
 impl Inspect {
     pub fn run(self) -> Result<()> {
-        let Some(pool) = self.pool else {
+        let Some(name) = self.pool else {
             return batch::stream(io::stdin().lock(), io::stdout().lock(), |query: &Query| query.inspect());
         };
-        let pool = self.node.state(&pool)?;
+        let pool = self.node.state(&name)?;
         let mut report = describe(&pool)?;
         let rows = directions(&pool, &mut report)?;
-        report.print(self.json)?;
+        report.line("read from", self.node.source(&name)).print(self.json)?;
         let header =
             ["pay", "receive", "price with fee", "normalised liquidity", "largest swap pays", "and receives"];
         if self.json { Ok(()) } else { say(format!("\n{}", table(&header, &rows))) }
@@ -76,9 +74,7 @@ pub fn describe(pool: &PoolState) -> Result<Report> {
             names.into_iter().zip(strings(&params.derived()?.values())).collect::<serde_json::Value>(),
         );
     }
-    report
-        .line("balances", show_amounts(&pool.assets, &pool.balances))
-        .field("balances", strings(&pool.balances));
+    report.line("balances", pool.show(&pool.balances)).field("balances", strings(&pool.balances));
     report.field("symbols", pool.assets.iter().map(|asset| asset.symbol.clone()).collect::<Vec<_>>());
     let invariant = v2::invariant(&pool.curve, &pool.tokens, &pool.balances, Rounding::Down)?;
     report.line("invariant", decimal(invariant)).field("invariant", invariant.to_string());
@@ -94,7 +90,11 @@ pub fn describe(pool: &PoolState) -> Result<Report> {
     };
     let value = model.portfolio_value(&(0..=last).map(price).collect::<Result<Vec<_>, _>>()?, invariant)?;
     let value_raw = pool.unscale(last, value)?;
-    report.line("value", pool.assets[last].show(value_raw)).field("value", value_raw.to_string());
+    // A person reads the value in the pool file's last token.
+    let shown = pool.order[last];
+    let value_shown =
+        pool.unscale(shown, clp_math::mul_div(value, clp_math::ONE, price(shown)?, Rounding::Down)?)?;
+    report.line("value", pool.assets[shown].show(value_shown)).field("value", value_raw.to_string());
     // A constant-product pool's normalised liquidity is its balance of the token paid in: an equal share of its value.
     let efficiency = float(model.marginal(&scaled, last, 0, U256::ZERO)?.normalized_liquidity)
         * (last + 1) as f64
@@ -115,18 +115,15 @@ fn directions(pool: &PoolState, report: &mut Report) -> Result<Vec<Vec<String>>>
         let marginal = model.marginal(&scaled, i, j, pool.swap_fee)?;
         let (price, liquidity) =
             (pool.curve_price(marginal.price, i, j)?, pool.unscale(i, marginal.normalized_liquidity)?);
-        let (paid, received) = largest_swap(&pool.curve, &pool.tokens, &pool.balances, pool.swap_fee, i, j)?;
-        let whole = |index: usize, raw: U256| {
-            rounded(f64::from(raw) / 10_f64.powi(pool.assets[index].decimals.into()), 9)
-        };
-        let symbols = [i, j].map(|index| pool.assets[index].symbol.clone());
-        rows.push(
-            [
-                &symbols[..],
-                &[rounded(float(price), 10), whole(i, liquidity), whole(i, paid), whole(j, received)],
-            ]
-            .concat(),
-        );
+        let (paid, received) = pool.largest_swap(i, j)?;
+        let [whole_liquidity, exact_in, exact_out] = [(i, liquidity), (i, paid), (j, received)]
+            .map(|(index, raw)| units(raw, pool.assets[index].decimals));
+        let cells = [rounded(float(price), 10), rounded(whole_liquidity.parse()?, 9), exact_in, exact_out];
+        let place = |index: usize| pool.order.iter().position(|&token| token == index);
+        rows.push((
+            [i, j].map(place),
+            [&[i, j].map(|index| pool.assets[index].name().to_owned())[..], &cells].concat(),
+        ));
         entries.push(json!({
             "token_in": i,
             "token_out": j,
@@ -137,5 +134,6 @@ fn directions(pool: &PoolState, report: &mut Report) -> Result<Vec<Vec<String>>>
         }));
     }
     report.field("directions", entries);
-    Ok(rows)
+    rows.sort();
+    Ok(rows.into_iter().map(|row| row.1).collect())
 }

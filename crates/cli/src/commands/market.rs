@@ -3,12 +3,10 @@
 use alloy::primitives::{I256, U256};
 use anyhow::{Context, Result};
 use clap::Args;
+use clp_client::input::number::{parse_fixed, parse_signed};
 use clp_math::market::{Circle, Market};
 
-use crate::{
-    input::number::{parse_fixed, parse_signed},
-    output::{Report, decimal, say, strings, table},
-};
+use crate::output::{Report, decimal, say, strings, table};
 
 /// Price a constant-ellipse cost-function market, C(q) = sum (q_i - a)^2 + b sum_{i<j} q_i q_j
 #[derive(Args)]

@@ -13,6 +13,7 @@ mod market;
 mod node;
 mod plot;
 mod quote;
+mod send;
 mod status;
 mod swap;
 mod trade;

@@ -3,11 +3,11 @@
 use alloy::primitives::U256;
 use anyhow::{Context, Result};
 use clap::Args;
+use clp_client::network::EXAMPLE_TOKENS;
 use clp_devnode::{ACCOUNTS, Config, Server};
 
 use crate::{
     artifacts,
-    chain::network::EXAMPLE_TOKENS,
     output::{Report, say},
     sandbox::Sandbox,
 };

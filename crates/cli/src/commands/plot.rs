@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use alloy::primitives::U256;
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
+use clp_client::{asset::find_asset, pool::PoolState};
 use clp_math::{Curve, CurveKind, analytics::Model};
 use serde_json::json;
 
@@ -12,7 +13,6 @@ use super::args::NodeArgs;
 use crate::{
     chart::{self, MAX_SERIES, Panel, Series},
     output::{float, rounded, say, table},
-    pool::{PoolState, find_asset},
 };
 
 const POINTS: usize = 240;
@@ -32,7 +32,7 @@ pub struct Plot {
     /// Only this chart [default: all three]
     #[arg(long)]
     kind: Option<Kind>,
-    /// The token whose price is shown [default: the first]
+    /// The token whose price is shown [default: the pool file's first; with --json, the Vault's]
     #[arg(long, value_name = "TOKEN")]
     base: Option<String>,
     /// The token that it is priced in [default: the last]. A 3-CLP's third token stays as it is
@@ -144,21 +144,25 @@ impl Plot {
     pub fn run(self) -> Result<()> {
         ensure!(self.pools.len() <= MAX_SERIES, "a picture can show at most {MAX_SERIES} pools");
         let pools = self.pools.iter().map(|pool| self.node.state(pool)).collect::<Result<Vec<_>>>()?;
-        let first = pools[0].pair(self.base.as_deref(), self.quote.as_deref())?;
-        let [base, quote] = [first.0, first.1].map(|index| pools[0].assets[index].symbol.clone());
+        // Programs rely on the Vault's order.
+        let pair = |pool: &PoolState, base, quote| {
+            if self.json { pool.pair(base, quote) } else { pool.pair_in(&pool.order, base, quote) }
+        };
+        let first = pair(&pools[0], self.base.as_deref(), self.quote.as_deref())?;
+        let [base, quote] = [first.0, first.1].map(|index| pools[0].assets[index].name().to_owned());
         // A pool of other tokens is shown along its own default pair.
         let view = |pool: PoolState| {
             let (name, same) = (
                 pool.name.clone(),
                 find_asset(&pool.assets, &base).ok().zip(find_asset(&pool.assets, &quote).ok()),
             );
-            let pair = same.map_or_else(|| pool.pair(None, None), Ok)?;
+            let pair = same.map_or_else(|| pair(&pool, None, None), Ok)?;
             View::new(pool, pair).context(name)
         };
         let views = pools.into_iter().map(view).collect::<Result<Vec<_>>>()?;
 
         let name = |side: fn(&View) -> usize, symbol: &str, general: &str| {
-            let same = views.iter().all(|view| view.pool.assets[side(view)].symbol == symbol);
+            let same = views.iter().all(|view| view.pool.assets[side(view)].name() == symbol);
             if same { symbol.to_owned() } else { general.to_owned() }
         };
         let names =

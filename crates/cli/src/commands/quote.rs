@@ -2,16 +2,19 @@
 
 use std::io;
 
-use alloy::primitives::U256;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use clp_client::{
+    U256,
+    asset::{Asset, find_asset},
+    pool::PoolState,
+};
 use clp_math::{Swap, SwapKind};
 
 use super::args::NodeArgs;
 use crate::{
     input::batch::{self, Query},
     output::{Report, decimal, percent},
-    pool::{Asset, PoolState, find_asset},
 };
 
 /// Quote a swap, exactly as the pool would execute it
@@ -68,7 +71,7 @@ impl Order {
 }
 
 /// The amounts in and out of a swap with this result.
-pub fn amounts(swap: &Swap, result: U256) -> (U256, U256) {
+fn amounts(swap: &Swap, result: U256) -> (U256, U256) {
     if swap.kind == SwapKind::ExactIn { (swap.amount, result) } else { (result, swap.amount) }
 }
 
@@ -80,18 +83,18 @@ pub fn report(pool: &PoolState, swap: &Swap, result: U256) -> Result<Report> {
     report.line("pay", asset_in.show(paid)).field("amount_in", paid.to_string());
     report.line("receive", asset_out.show(received)).field("amount_out", received.to_string());
     report.line("fee", format!("{}, included", percent(pool.swap_fee))).field("amount", result.to_string());
-    report.line("price before", format!("{} {} per {}", decimal(price), asset_out.symbol, asset_in.symbol));
+    report.line("price before", format!("{} {} per {}", decimal(price), asset_out.name(), asset_in.name()));
     report.field("price", price.to_string());
     Ok(report)
 }
 
 impl Quote {
     pub fn run(self) -> Result<()> {
-        let Some(pool) = self.pool else {
+        let Some(name) = self.pool else {
             return batch::stream(io::stdin().lock(), io::stdout().lock(), |query: &Query| query.quote());
         };
-        let pool = self.node.state(&pool)?;
+        let pool = self.node.state(&name)?;
         let swap = self.order.to_swap(&pool.assets)?;
-        report(&pool, &swap, pool.quote(&swap)?)?.print(self.json)
+        report(&pool, &swap, pool.quote(&swap)?)?.line("read from", self.node.source(&name)).print(self.json)
     }
 }

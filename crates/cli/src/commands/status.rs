@@ -2,25 +2,27 @@
 
 use anyhow::Result;
 use clap::Args;
-use clp_math::{Rounding, mul_div};
+use clp_client::{
+    live::LivePool,
+    locate::Location,
+    network::chain_title,
+    pool::{PoolState, curve_id, curve_title},
+    stylus::require_program,
+    venue::Settings,
+};
 use serde_json::json;
 
-use super::{args::NodeArgs, upkeep::report_program};
-use crate::{
-    chain::{
-        Client,
-        live::{LivePool, require_program},
-        network::chain_title,
-    },
-    output::{Report, decimal, percent, strings},
-    pool::{PoolState, curve_id, curve_title, show_amounts},
+use super::{
+    args::{DEPLOYED_POOL, NodeArgs},
+    upkeep::report_program,
 };
+use crate::output::{Report, decimal, percent, strings};
 
 /// Show a deployed pool's balances, price, fees and program
 #[derive(Args)]
 #[command(after_help = "Example:\n  clp status examples/eclp-usdc-usdt.toml")]
 pub struct Status {
-    /// A pool's address, its deployment record, or its deployed pool file
+    #[arg(help = DEPLOYED_POOL)]
     pool: String,
     #[command(flatten)]
     node: NodeArgs,
@@ -31,62 +33,79 @@ pub struct Status {
 
 impl Status {
     pub fn run(self) -> Result<()> {
-        let (client, mut report) = (self.node.connect()?, Report::default());
-        let (address, router) = self.node.locate(&client, &self.pool)?;
-        require_program(&client, address)?;
-        report.line("pool", format!("{address} on {}", chain_title(client.chain_id)));
-        report.field("pool", address.to_string()).field("chain_id", client.chain_id);
-        // A program that has stopped answers nothing more.
-        if report_program(&client, address, &mut report)?.is_active() {
-            report_pool(&client, &LivePool::load(&client, address, router)?, &mut report)?;
-        }
+        let client = self.node.reader()?;
+        let location = Location::find(&self.pool, client.chain_id)?;
+        let report = client.afresh(|| -> Result<Report> {
+            let (address, mut report) = (location.address, Report::default());
+            require_program(client, address)?;
+            report.line("pool", format!("{address} on {}", chain_title(client.chain_id)));
+            report.field("pool", address.to_string()).field("chain_id", client.chain_id);
+            report_program(client, address, &mut report)?;
+            report_pool(&location.load(client, self.node.router)?, &mut report)?;
+            Ok(report)
+        })?;
         report.print(self.json)
     }
 }
 
-fn report_pool(client: &Client, pool: &LivePool, report: &mut Report) -> Result<()> {
-    let (kind, version, protocol_fee) =
-        (pool.params.kind(), pool.venue.version() as u8, pool.protocol_fee(client)?);
+fn report_pool(pool: &LivePool, report: &mut Report) -> Result<()> {
+    let (kind, version, books) = (pool.params.kind(), pool.venue.kind() as u8, &pool.books);
     report.line("name", &pool.name).field("name", pool.name.clone());
-    report
-        .line("curve", format!("{} on Balancer V{version}", curve_title(kind)))
-        .field("curve", curve_id(kind))
-        .field("vault", version);
-    report
-        .line("paused", if pool.paused { "yes; exits still work" } else { "no" })
-        .field("paused", pool.paused);
-    report.line("balances", show_amounts(&pool.assets, &pool.balances));
-    report.field("tokens", strings(&pool.token_addresses())).field("balances", strings(&pool.balances));
-    report.line("shares", decimal(pool.supply)).field("supply", pool.supply.to_string());
-    report.line("swap fee", percent(pool.swap_fee)).field("swap_fee", pool.swap_fee.to_string());
-    report
-        .line("protocol fee", format!("{} of the swap fees", percent(protocol_fee)))
-        .field("protocol_fee", protocol_fee.to_string());
-    match pool.state(client).and_then(|state| state.require_funded().map(|()| state)) {
+    report.line("curve", format!("{} on Balancer V{version}", curve_title(kind)));
+    report.field("curve", curve_id(kind)).field("vault", version);
+    let paused = match (books.vault_paused, books.pool_paused) {
+        (true, _) => "yes, with the whole Vault; exits still work",
+        (false, true) => "yes; exits still work",
+        (false, false) => "no",
+    };
+    report.line("paused", paused).field("paused", pool.is_paused()).field("vault_paused", books.vault_paused);
+    report.line("balances", pool.show(&books.balances));
+    report.field("tokens", strings(&books.tokens)).field("balances", strings(&books.balances));
+    report.line("shares", decimal(books.supply)).field("supply", books.supply.to_string());
+    report.line("swap fee", percent(books.swap_fee)).field("swap_fee", books.swap_fee.to_string());
+    report.line("protocol fee", format!("{} of the swap fees", percent(books.protocol_fee)));
+    report.field("protocol_fee", books.protocol_fee.to_string());
+    match pool.state().and_then(|state| state.require_funded().map(|()| state)) {
         Ok(state) => report_prices(&state, report),
         Err(error) => {
-            report.line("price", format!("unknown: {error:#}")).field("prices", ());
+            report.line("price", format!("unknown: {error}")).field("prices", ());
             Ok(())
         }
     }
 }
 
-/// Adds each token's price in the last one, and its place in the range.
+/// Adds who holds each role, and the pool's limits.
+pub fn report_settings(settings: &Settings, report: &mut Report) {
+    for (role, holder) in &settings.roles {
+        report.line(
+            role.replace('_', " "),
+            if holder.is_zero() { "nobody".to_owned() } else { holder.to_string() },
+        );
+    }
+    if let Some(hooks) = settings.hooks {
+        report.line("hooks", hooks);
+    }
+}
+
+/// Adds each token's price in the last one, and its place in the range. A person gets the pool file's
+/// order, and a program the Vault's.
 pub fn report_prices(pool: &PoolState, report: &mut Report) -> Result<()> {
-    let (quote, mut prices) = (pool.assets.len() - 1, Vec::new());
-    for base in 0..quote {
-        let in_tokens =
-            |price| mul_div(price, pool.tokens[base].rate(), pool.tokens[quote].rate(), Rounding::Down);
-        let ([low, high], price) = (pool.params.price_range()?.map(in_tokens), pool.price(base, quote)?);
-        let (low, high) = (low?, high?);
-        let place = f64::from(price.saturating_sub(low)) / f64::from(high - low);
-        let unit = format!("{} per {}", pool.assets[quote].symbol, pool.assets[base].symbol);
-        report.line("price", format!("{} {unit}", decimal(price)));
+    let (last, mut prices) = (pool.assets.len() - 1, Vec::new());
+    for index in 0..last {
+        let (base, quote) = (pool.order[index], pool.order[last]);
+        let ([low, high], price) = (pool.price_range(base, quote)?, pool.price(base, quote)?);
+        let place = 100.0 * f64::from(price.saturating_sub(low)) / f64::from(high - low);
+        report.line(
+            "price",
+            format!("{} {} per {}", decimal(price), pool.assets[quote].name(), pool.assets[base].name()),
+        );
         report.line(
             "range",
-            format!("{} to {}; the price is {:.1}% of the way", decimal(low), decimal(high), 100.0 * place),
+            format!("{} to {}; the price is {place:.1}% of the way", decimal(low), decimal(high)),
         );
-        prices.push(json!({ "base": base, "quote": quote, "price": price.to_string(), "min": low.to_string(), "max": high.to_string() }));
+
+        let ([low, high], price) = (pool.price_range(index, last)?, pool.price(index, last)?);
+        prices.push(json!({ "base": index, "quote": last, "price": price.to_string(), "min": low.to_string(), "max": high.to_string() }));
     }
     report.field("prices", prices);
     Ok(())

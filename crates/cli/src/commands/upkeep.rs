@@ -1,21 +1,18 @@
 //! `clp keepalive` and `clp cache`. Both act on a program, and so on every pool that shares it.
 
-use alloy::primitives::{Address, U256};
 use anyhow::{Result, ensure};
 use clap::Args;
 use clp_abi::external::IArbWasm;
-use clp_devnode::ARB_WASM;
-
-use super::args::{NodeArgs, SendArgs};
-use crate::{
-    chain::{
-        Client,
-        live::require_program,
-        program::{Liveness, activation_step, cache_step, is_cached, keepalive_step},
-    },
+use clp_client::{
+    Address, Client, U256,
     input::number::parse_units,
-    output::{Report, decimal},
+    locate::Location,
+    network::ARB_WASM,
+    stylus::{Liveness, activation_step, cache_step, is_cached, keepalive_step, require_program},
 };
+
+use super::{args::NodeArgs, send::SendArgs};
+use crate::output::{Report, decimal};
 
 #[derive(Args)]
 struct Target {
@@ -50,11 +47,16 @@ pub struct Cache {
 }
 
 impl Target {
-    fn open(&self) -> Result<(Client, Address)> {
-        let client = self.send.connect(&self.node)?;
-        let (address, _) = self.node.locate(&client, &self.pool)?;
-        require_program(&client, address)?;
-        Ok((client, address))
+    /// Runs a command on the program, and then shows the program's state.
+    fn run(&self, command: impl Fn(&Client, Address, &mut Report) -> Result<()>) -> Result<()> {
+        self.send.run(&self.node, |client| {
+            let (address, mut report) =
+                (Location::find(&self.pool, client.chain_id)?.address, Report::default());
+            require_program(client, address)?;
+            command(client, address, &mut report)?;
+            report_program(client, address, &mut report)?;
+            report.print(self.json)
+        })
     }
 }
 
@@ -75,42 +77,42 @@ pub fn report_program(client: &Client, address: Address, report: &mut Report) ->
 
 impl Keepalive {
     pub fn run(self) -> Result<()> {
-        let ((client, address), mut report) = (self.target.open()?, Report::default());
-        let step = match Liveness::of(&client, address)? {
-            Liveness::Active(seconds_left) => {
-                let lifetime = u64::from(client.view(ARB_WASM, IArbWasm::expiryDaysCall {})?) * 86_400;
-                let least_age = client.view(ARB_WASM, IArbWasm::keepaliveDaysCall {})?;
-                let due = lifetime.saturating_sub(seconds_left) >= u64::from(least_age) * 86_400;
-                if !due {
-                    report.line(
-                        "nothing sent",
-                        format!("the chain renews a program only once it is {least_age} days old"),
-                    );
+        self.target.run(|client, address, report| {
+            let step = match Liveness::of(client, address)? {
+                Liveness::Active(seconds_left) => {
+                    let lifetime = u64::from(client.view(ARB_WASM, IArbWasm::expiryDaysCall {})?) * 86_400;
+                    let least_age = client.view(ARB_WASM, IArbWasm::keepaliveDaysCall {})?;
+                    let due = lifetime.saturating_sub(seconds_left) >= u64::from(least_age) * 86_400;
+                    if !due {
+                        report.line(
+                            "nothing sent",
+                            format!("the chain renews a program only once it is {least_age} days old"),
+                        );
+                    }
+                    due.then(|| keepalive_step(client, address)).transpose()?
                 }
-                due.then(|| keepalive_step(&client, address)).transpose()?
-            }
-            _ => Some(activation_step(&client, address, "program", Default::default())?),
-        };
-        self.target.send.execute(&client, step.as_slice(), &mut report)?;
-        report_program(&client, address, &mut report)?;
-        report.print(self.target.json)
+                _ => Some(activation_step(client, address, "program", Default::default())?),
+            };
+            self.target.send.execute(client, step.as_slice(), report)?;
+            Ok(())
+        })
     }
 }
 
 impl Cache {
     pub fn run(self) -> Result<()> {
-        let ((client, address), mut report) = (self.target.open()?, Report::default());
-        let liveness = Liveness::of(&client, address)?;
-        ensure!(liveness.is_active(), "the program is {liveness}; run `clp keepalive` first");
-        if !is_cached(&client, address)? {
-            let step = cache_step(&client, address, self.bid)?;
-            let bid = decimal(step.tx.value);
-            let agreed = self.bid.is_some() || step.tx.value.is_zero() || self.target.send.dry_run;
-            ensure!(agreed, "the least bid that wins is {bid} ETH; to pay it, give --bid {bid}");
-            report.line("bid", format!("{bid} ETH")).field("bid", step.tx.value.to_string());
-            self.target.send.execute(&client, &[step], &mut report)?;
-        }
-        report_program(&client, address, &mut report)?;
-        report.print(self.target.json)
+        self.target.run(|client, address, report| {
+            let liveness = Liveness::of(client, address)?;
+            ensure!(liveness.is_active(), "the program is {liveness}; run `clp keepalive` first");
+            if !is_cached(client, address)? {
+                let step = cache_step(client, address, self.bid)?;
+                let bid = decimal(step.tx.value);
+                let agreed = self.bid.is_some() || step.tx.value.is_zero() || self.target.send.dry_run;
+                ensure!(agreed, "the least bid that wins is {bid} ETH; to pay it, give --bid {bid}");
+                report.line("bid", format!("{bid} ETH")).field("bid", step.tx.value.to_string());
+                self.target.send.execute(client, &[step], report)?;
+            }
+            Ok(())
+        })
     }
 }

@@ -9,6 +9,12 @@ use alloy::{
 };
 use anyhow::Result;
 use clp_abi::{IPool, external::IRouter};
+use clp_client::{
+    Client, Receipt, Tx,
+    live::LivePool,
+    pool::{CURVES, curve_id},
+    venue::Vault,
+};
 use clp_devnode::Config;
 use clp_math::{CurveKind, ONE, Swap};
 pub use profile::profile;
@@ -16,11 +22,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use self::scenario::Action;
-use crate::{
-    chain::{Client, Receipt, Tx, live::LivePool},
-    pool::{CURVES, Vault, curve_id},
-    sandbox::Sandbox,
-};
+use crate::sandbox::Sandbox;
 
 /// A step's gas.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -123,7 +125,7 @@ fn replay(
     let mut new_pool = sandbox.new_pool(vault, &scenario::params(kind), &tokens, scenario::SWAP_FEE);
     client.send(&new_pool.step().tx)?;
     new_pool.label = "second".to_owned();
-    let address = new_pool.address(client.account);
+    let address = new_pool.address();
     let run = |tx: &Tx| Measurement::of(client, &client.send(tx)?, address);
     let mut steps = vec![("create", run(&new_pool.step().tx)?)];
     let deposit = vec![ONE * U256::from(scenario::DEPOSIT); tokens.len()];
@@ -144,7 +146,7 @@ fn replay(
 
 /// `pool` is as it was after its first deposit.
 fn transaction(pool: &LivePool, account: Address, router: Address, action: Action) -> Tx {
-    let (tokens, shares, at) = (pool.token_addresses(), pool.supply / U256::from(200), pool.address);
+    let (tokens, shares, at) = (pool.books.tokens.clone(), pool.books.supply / U256::from(200), pool.address);
     let (plenty, ten_thousand) = (U256::from(u128::MAX), ONE * U256::from(10_000));
     let mut unbalanced = vec![U256::ZERO; tokens.len()];
     unbalanced[0] = ten_thousand;

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result};
+use clp_client::venue::Vault;
 use clp_math::CurveKind;
 
 use super::{replay, scenario};
-use crate::pool::Vault;
 
 const INK_PER_GAS: f64 = 10_000.0;
 

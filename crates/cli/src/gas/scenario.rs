@@ -1,13 +1,13 @@
 //! The measured scenarios, and what the Solidity pools cost in them.
 
 use alloy::primitives::{U256, uint};
+use clp_client::venue::Vault;
 use clp_math::{
     CurveKind, EclpParams, Params,
     SwapKind::{self, ExactIn, ExactOut},
 };
 
 use self::Action::*;
-use crate::pool::Vault;
 
 /// 0.01%.
 pub const SWAP_FEE: U256 = uint!(100_000_000_000_000_U256);

@@ -3,28 +3,90 @@
 use std::{
     borrow::Cow,
     collections::HashMap,
+    fmt,
     io::{BufRead, BufReader, BufWriter, Read, Write},
 };
 
-use alloy::primitives::U256;
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use clp_client::{
+    U256,
+    input::text,
+    pool::{parse_curve, token_price},
+    venue::Vault,
+};
 use clp_math::{AnyCurve, CurveKind, ONE, Params, Rounding, Swap, SwapKind, Token, v2};
-use serde::Deserialize;
+use serde::{
+    Deserialize, Deserializer,
+    de::{MapAccess, Visitor},
+};
 use serde_json::{Value, json, value::RawValue};
 
-use super::text;
-use crate::pool::{Vault, parse_curve, token_price};
+use super::keys::refuse_near_misses;
 
 const MAX_LINE_BYTES: u64 = 64 << 10;
 
 /// Deriving an E-CLP takes as long as a hundred quotes, so this many curves are remembered.
 const REMEMBERED_CURVES: usize = 1024;
 
-#[derive(Deserialize)]
+const KEYS: [&str; 12] = [
+    "curve",
+    "params",
+    "balances",
+    "token_in",
+    "token_out",
+    "amount",
+    "kind",
+    "decimals",
+    "rates",
+    "has_rate_provider",
+    "swap_fee",
+    "vault",
+];
+
+/// An object's fields, each still as text, so that an error can name its field.
+struct Fields<'a>(Vec<(String, &'a RawValue)>);
+
+impl<'a> Visitor<'a> for Fields<'a> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a JSON object")
+    }
+
+    fn visit_map<M: MapAccess<'a>>(mut self, mut map: M) -> Result<Self, M::Error> {
+        while let Some(field) = map.next_entry()? {
+            self.0.push(field);
+        }
+        Ok(self)
+    }
+}
+
+impl<'a> Fields<'a> {
+    fn parse(bytes: &'a [u8]) -> Result<Self> {
+        ensure!(!bytes.trim_ascii().is_empty(), "the line is blank: each line must be a JSON object");
+        ensure!(bytes.trim_ascii_start().starts_with(b"{"), "the line is not a JSON object");
+        let mut json = serde_json::Deserializer::from_slice(bytes);
+        let fields = json.deserialize_map(Self(Vec::new())).and_then(|fields| json.end().map(|()| fields));
+        let fields = fields.context("the line is not valid JSON")?;
+        refuse_near_misses(&fields.0.iter().map(|field| field.0.as_str()).collect::<Vec<_>>(), &KEYS)?;
+        Ok(fields)
+    }
+
+    /// The field `key`, which is to be of the `form` that the error names.
+    fn optional<T: Deserialize<'a>>(&self, key: &str, form: &str) -> Result<Option<T>> {
+        let mut found = self.0.iter().filter(|field| field.0 == key);
+        let Some((_, raw)) = found.next() else { return Ok(None) };
+        ensure!(found.next().is_none(), "`{key}` is given twice");
+        serde_json::from_str(raw.get()).map_err(|_| anyhow!("`{key}` must be {form}"))
+    }
+
+    fn required<T: Deserialize<'a>>(&self, key: &str, form: &str) -> Result<T> {
+        self.optional(key, form)?.with_context(|| format!("`{key}` is missing"))
+    }
+}
+
 struct Line<'a> {
-    #[serde(borrow)]
     curve: Cow<'a, str>,
-    #[serde(borrow)]
     params: HashMap<Cow<'a, str>, &'a RawValue>,
     balances: Vec<&'a RawValue>,
     token_in: usize,
@@ -60,8 +122,7 @@ type Curves = HashMap<Vec<U256>, clp_math::Result<AnyCurve>>;
 
 impl<'a> Query<'a> {
     fn parse(bytes: &'a [u8], curves: &mut Curves) -> Result<Self> {
-        ensure!(bytes.trim_ascii_start().starts_with(b"{"), "the line is not a JSON object");
-        let line: Line = serde_json::from_slice(bytes).context("the line is not a valid request")?;
+        let line = Line::read(&Fields::parse(bytes)?)?;
         let kind = parse_curve(&line.curve)?;
         let param = |name: &&str| {
             integer(name, line.params.get(*name).with_context(|| format!("`params` has no `{name}`"))?)
@@ -106,7 +167,25 @@ impl<'a> Query<'a> {
     }
 }
 
-impl Line<'_> {
+impl<'a> Line<'a> {
+    fn read(fields: &Fields<'a>) -> Result<Self> {
+        let (index, integers) = ("a token's index, as a JSON number", "a list of whole numbers");
+        Ok(Self {
+            curve: fields.required("curve", "eclp, 2clp or 3clp, as a string")?,
+            params: fields.required("params", "an object of the curve's parameters")?,
+            balances: fields.required("balances", integers)?,
+            token_in: fields.required("token_in", index)?,
+            token_out: fields.required("token_out", index)?,
+            amount: fields.optional("amount", "a whole number")?,
+            kind: fields.optional("kind", "exact_in or exact_out")?,
+            decimals: fields.optional("decimals", "a list of JSON numbers from 0 to 18")?,
+            rates: fields.optional("rates", integers)?,
+            has_rate_provider: fields.optional("has_rate_provider", "a list of true or false")?,
+            swap_fee: fields.optional("swap_fee", "a whole number")?,
+            vault: fields.optional("vault", "2 or 3, as a JSON number")?,
+        })
+    }
+
     fn tokens(&self, kind: CurveKind) -> Result<Vec<Token>> {
         let count = kind.token_count();
         let lengths = [

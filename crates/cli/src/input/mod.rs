@@ -1,7 +1,7 @@
-//! What people and programs hand to `clp`.
+//! What people and programs hand to `clp`, beside pool files and records.
 
 pub mod batch;
+mod keys;
 pub mod problem;
-pub mod returns;
-
-pub use clp_client::input::{number, pool_file, prices, record, text};
+mod returns;
+pub mod table;

@@ -1,138 +1,149 @@
-//! Samples of returns from a CSV file, as spreadsheets save it: a row for each sample, a column for each asset.
+//! Samples of returns from a table: a row for each sample, and a column for each asset.
 
-use std::path::Path;
+use anyhow::{Result, bail, ensure};
+use clp_client::asset::{Asset, named_asset};
 
-use anyhow::{Context, Result, bail, ensure};
+use super::table::{Row, Table};
 
-use super::text;
+/// Headers of columns that hold no asset's returns, even if they hold numbers.
+const LABELS: [&str; 20] = [
+    "index",
+    "idx",
+    "id",
+    "row",
+    "no",
+    "sample",
+    "scenario",
+    "period",
+    "year",
+    "month",
+    "week",
+    "day",
+    "date",
+    "time",
+    "timestamp",
+    "block",
+    "comment",
+    "comments",
+    "note",
+    "notes",
+];
 
-const MAX_FILE_BYTES: u64 = 32 << 20;
-
-/// A file's contents.
+/// The samples, with a column for each asset in its order.
 #[derive(Debug)]
 pub struct Samples {
-    /// The last line before the numbers, if there is one.
-    pub header: Vec<String>,
     /// The numbers.
     pub rows: Vec<Vec<f64>>,
+    /// What was left out or guessed, for a person.
+    pub notes: Vec<String>,
 }
 
-/// Reads a file.
-pub fn load(path: &Path) -> Result<Samples> {
-    parse(&text::read(path, MAX_FILE_BYTES)?).with_context(|| path.display().to_string())
+/// The asset that a header cell names: by itself, or as the only one among its words, as in `USDC return`.
+fn asset_in(cell: &str, assets: &[Asset]) -> Result<Option<usize>> {
+    let words = cell.split(|c: char| c.is_whitespace() || "-_/()[]".contains(c));
+    let mut named: Vec<usize> = words.filter_map(|word| named_asset(assets, word).ok()?).collect();
+    named.dedup();
+    Ok(named_asset(assets, cell)?.or(named.first().copied().filter(|_| named.len() == 1)))
 }
 
-/// A spreadsheet's error, such as `#DIV/0!`, has no space, and must not pass for a comment.
-fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with("# ")
-}
-
-fn is_filler(line: &str) -> bool {
-    is_comment(line) || line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c))
-}
-
-/// Reads a file's text. The separator is a semicolon, tab, bar or comma. Decimals have a point or,
-/// where the separator or quotes allow it, a comma. Lines before the first row of numbers are headers.
-pub fn parse(text: &str) -> Result<Samples> {
-    let last = text.lines().rfind(|line| !is_filler(line)).context("the file has no rows")?;
-    let delimiter =
-        [b';', b'\t', b'|'].into_iter().find(|&byte| last.trim().contains(char::from(byte))).unwrap_or(b',');
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes());
-
-    let (mut rows, mut marks): (Vec<Vec<f64>>, _) = (Vec::new(), Marks::default());
-    let mut header = Vec::new();
-    for record in reader.records() {
-        let record = record?;
-        let line = record.position().map_or(0, csv::Position::line);
-        let mut cells: Vec<&str> = record
+/// Each asset's place in a header, if the header names any.
+pub fn places(header: &[String], assets: &[Asset]) -> Result<Option<Vec<usize>>> {
+    let named = header.iter().map(|cell| asset_in(cell, assets)).collect::<Result<Vec<_>>>()?;
+    let place = |(index, asset): (usize, &Asset)| {
+        let found: Vec<usize> = (0..header.len()).filter(|&place| named[place] == Some(index)).collect();
+        let exact: Vec<usize> = found
             .iter()
-            .map(|cell| cell.trim().trim_matches('"'))
-            .skip_while(|cell| cell.is_empty() && rows.is_empty())
+            .copied()
+            .filter(|&place| matches!(named_asset(assets, &header[place]), Ok(Some(_))))
             .collect();
-        let indent = record.len() - cells.len();
-        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        if cells.first().is_none_or(|cell| is_comment(cell)) {
-            continue;
+        match (&found[..], &exact[..]) {
+            (&[place], _) | (_, &[place]) => Ok(place),
+            ([], _) => bail!("the returns have no column for {}", asset.name()),
+            _ => bail!("the returns have several columns for {}", asset.name()),
         }
-        if rows.is_empty() && !cells.iter().any(|cell| looks_numeric(cell)) {
-            header = cells.into_iter().map(str::to_owned).collect();
-            continue;
+    };
+    named.iter().any(Option::is_some).then(|| assets.iter().enumerate().map(place).collect()).transpose()
+}
+
+impl Samples {
+    /// Chooses the columns: by the `assets` that a header names, or else those with numbers, in their order.
+    /// The problem has at least `count` assets.
+    pub fn of(table: &Table, assets: &[Asset], count: usize) -> Result<Self> {
+        let (mut notes, width) = (table.notes.clone(), table.width());
+        let mut kept = Vec::new();
+        for column in 0..width {
+            kept.extend((!table.is_dates(column)? && !table.is_text(column)).then_some(column));
         }
-        // Empty columns on the left are as many in each row as in the first.
-        if rows.is_empty() {
-            marks.indent = indent;
-        } else if cells.iter().take(marks.indent).all(|cell| cell.is_empty()) {
-            cells.drain(..marks.indent);
+        // R and others write no header over the rows' names.
+        let aligned = |header: &Row| {
+            let lacks_one = header.cells.len() + 1 == width && kept.last() == Some(&(width - 1));
+            let has_names = kept.first() != Some(&0) || table.is_index(0);
+            [vec![String::new(); usize::from(lacks_one && has_names)], header.cells.clone()].concat()
+        };
+        let mut headers =
+            table.headers.iter().rev().filter(|header| header.cells.len() > 1).map(aligned).peekable();
+        let header = headers.peek().cloned().unwrap_or_default();
+        let named = headers
+            .map(|header| anyhow::Ok(places(&header, assets)?.map(|places| (header, places))))
+            .find_map(Result::transpose);
+
+        let (header, columns) = match named.transpose()? {
+            Some(named) => named,
+            None => {
+                let columns = in_order(table, &header, kept.clone(), count, &mut notes);
+                (header, columns)
+            }
+        };
+        for column in kept.into_iter().filter(|column| !columns.contains(column)) {
+            let name = header.get(column).filter(|name| !name.is_empty());
+            ensure!(
+                name.is_some() || column < header.len() || column == 0,
+                "mismatched lengths: the returns have more columns than their header"
+            );
+            notes.push(format!(
+                "column {}{} is left out",
+                column + 1,
+                name.map_or(String::new(), |name| format!(", {name:?},"))
+            ));
         }
-        let row = cells
-            .iter()
-            .map(|cell| marks.number(cell))
-            .collect::<Result<Vec<_>>>()
-            .with_context(|| format!("line {line}"))?;
-        let width = rows.first().map_or(row.len(), Vec::len);
-        ensure!(
-            row.len() == width,
-            "mismatched lengths: line {line} has {} numbers, and the first row has {width}",
-            row.len()
-        );
-        rows.push(row);
+        Ok(Self { rows: table.numbers(&columns)?, notes })
     }
-    ensure!(!rows.is_empty(), "the file has no rows of numbers");
-    ensure!(
-        !marks.comma || !marks.point,
-        "the file has both decimal points and commas in its numbers; remove any thousands separators"
-    );
-    ensure!(
-        !marks.comma || marks.sure_comma || delimiter != b',',
-        "a number such as \"1,234\" could have a decimal comma or a thousands separator; write decimal points"
-    );
-    Ok(Samples { header, rows })
 }
 
-/// Whether a cell is meant as a number, even one that is not valid.
-fn looks_numeric(cell: &str) -> bool {
-    cell.parse::<f64>().is_ok()
-        || cell.contains(|c: char| c.is_ascii_digit())
-            && cell.chars().all(|c| c.is_ascii_digit() || ".,+-−eE% ".contains(c))
-}
-
-/// What the numbers so far have shown of the file's conventions.
-#[derive(Default)]
-struct Marks {
-    indent: usize,
-    point: bool,
-    comma: bool,
-    /// Some comma cannot be a thousands separator.
-    sure_comma: bool,
-}
-
-impl Marks {
-    fn number(&mut self, cell: &str) -> Result<f64> {
-        let (digits, scale) = cell.strip_suffix('%').map_or((cell, 1.0), |digits| (digits.trim_end(), 100.0));
-        self.point |= digits.contains('.');
-        if let Some((whole, fraction)) = digits.split_once(',') {
-            self.comma = true;
-            self.sure_comma |= fraction.len() != 3 || whole.trim_start_matches('-') == "0";
-        }
-        match digits.replace(',', ".").replace('−', "-").parse::<f64>() {
-            Ok(value) if value.is_finite() => Ok(value / scale),
-            Ok(_) => bail!("{cell:?} is NaN or infinite"),
-            Err(_) if cell.is_empty() => bail!("a cell is empty"),
-            Err(_) => bail!(
-                "{:?} is not a number; the file may hold only a column of plain numbers for each asset",
-                cell.chars().take(40).collect::<String>()
-            ),
-        }
+/// The assets' columns, where no header names an asset.
+fn in_order(
+    table: &Table,
+    header: &[String],
+    mut columns: Vec<usize>,
+    count: usize,
+    notes: &mut Vec<String>,
+) -> Vec<usize> {
+    let name = |column: usize| header.get(column).map_or("", String::as_str);
+    columns.retain(|&column| !LABELS.contains(&name(column).to_lowercase().as_str()));
+    if columns.len() > count && table.is_index(columns[0]) {
+        columns.remove(0);
     }
+    let numbers: Option<Vec<usize>> = columns.iter().map(|&column| name(column).parse().ok()).collect();
+    if numbers.is_some() {
+        columns.sort_by_key(|&column| name(column).parse::<usize>().ok());
+    } else if columns.iter().any(|&column| !name(column).is_empty()) {
+        let names: Vec<String> =
+            columns.iter().take(8).map(|&column| format!("{:?}", name(column))).collect();
+        notes.push(format!(
+            "the header names no token of the pools, so the columns are taken in the assets' order: {}",
+            names.join(", ")
+        ));
+    }
+    columns
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn read(text: &str) -> Result<Vec<Vec<f64>>> {
+        Ok(Samples::of(&Table::parse(text)?, &[], 2)?.rows)
+    }
 
     #[test]
     fn spreadsheet_dialects_read_alike() {
@@ -143,9 +154,17 @@ mod tests {
             "A\tB\n\"1,5\"\t25 %\n2\t-5E-1\n",
             "\"A\",\"B\"\n\"1,5\",\"0,25\"\n\"2\",\"-0,5\"\n",
             ",A,B\n,1.5,0.25\n,2,-0.5\n",
+            "0,1\n1.5,0.25\n2,-0.5\n",
+            "1,0\n0.25,1.5\n-0.5,2\n",
+            ",0,1\n0,1.5,0.25\n1,2,-0.5\n",
+            "A,B\n1,1.5,0.25\n2,2,-0.5\n",
+            "#exported 2025-01-03\nDate;A;B;Note\n01.01.2025;1,5;0,25;calm, mostly\n// gap\n02.01.2025;2;-0,5\nSource: ours\n",
+            "1735689600,1.5,0.25\n1735776000,2,-0.5\n",
+            "A,B,time\n1.5,0.25,2025-01-01T00:00:00Z\nA,B,time\n2,-0.5,2025-01-02T00:00:00Z\n",
+            "\"Jan 1, 2025\",1.5,0.25\n\"Jan 2, 2025\",2,-0.5\n",
         ];
         for text in texts {
-            assert_eq!(parse(text).unwrap().rows, [[1.5, 0.25], [2.0, -0.5]], "{text}");
+            assert_eq!(read(text).unwrap(), [[1.5, 0.25], [2.0, -0.5]], "{text}");
         }
     }
 
@@ -158,11 +177,13 @@ mod tests {
             ("1,2\n#DIV/0!,4\n", "#DIV/0!"),
             ("1,2\n,4\n", "empty"),
             ("1,x\n3,4\n", "\"x\""),
+            ("2023,2024\n1.5,0.25\n", "header"),
+            ("2025-01-01,1,2\n2025-01-02,1,2\n\nMean,1,2\n", "line 4: \"Mean\""),
             ("1.5;2,5\n", "both"),
             ("\"1,234\",2\n", "thousands"),
         ];
         for (text, cause) in cases {
-            assert!(format!("{:#}", parse(text).unwrap_err()).contains(cause), "{text}");
+            assert!(format!("{:#}", read(text).unwrap_err()).contains(cause), "{text}");
         }
     }
 }

@@ -54,12 +54,12 @@ fn each_mistake_is_named_and_nothing_is_sent() {
 #[test]
 fn the_plan_is_what_gets_sent_and_a_second_pool_reuses_the_programs() {
     let desk = Desk::with_node("--balancer");
-    let (start, ether) = (desk.height(), desk.client().balance().unwrap());
+    let (start, ether) = (desk.height(), desk.ether());
     let plan = desk.json(&format!("deploy {ECLP} --dev-account --dry-run"));
     assert_eq!(desk.height(), start);
     desk.pipe(&format!("deploy {ECLP} --dev-account"), b"y\n");
     assert_eq!(desk.height() - start, plan["steps"].as_array().unwrap().len() as u64);
-    assert!(ether - desk.client().balance().unwrap() <= uint(&plan["cost"]));
+    assert!(ether - desk.ether() <= uint(&plan["cost"]));
     assert_eq!(desk.json(&format!("status {ECLP}"))["pool"], plan["pool"]);
 
     // Creation, two approvals and the deposit.

@@ -63,10 +63,10 @@ fn pictures_have_labelled_axes_and_names_stay_text() {
     for pool in [ECLP, CLP2, CLP3] {
         desk.edit(pool, "odd.toml", "USDC", "<b>&");
         desk.ok("plot odd.toml --output pool.svg");
-        let svg = desk.read("pool.svg");
+        let (svg, last) = (desk.read("pool.svg"), if pool == CLP3 { "DAI" } else { "USDT" });
         assert!(
-            svg.contains("price of &lt;b&gt;&amp; in USDT")
-                && svg.contains("USDT in the pool")
+            svg.contains(&format!("price of &lt;b&gt;&amp; in {last}"))
+                && svg.contains(&format!("{last} in the pool"))
                 && !svg.contains("<b>")
         );
     }

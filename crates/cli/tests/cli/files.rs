@@ -1,4 +1,4 @@
-use clp::input::{pool_file::PoolFile, record::Record};
+use clp_client::input::{pool_file::PoolFile, record::Record};
 use clp_oracle::Oracle;
 
 use crate::harness::*;
@@ -89,13 +89,12 @@ fn stored_files_of_version_1_keep_their_meaning() {
         (out * Num::parse("1e6")).floor()
     );
 
-    let controls = PoolFile::parse(STORED).unwrap().controls.v2(Address::ZERO);
-    assert_eq!([controls.owner, controls.pauseManager, controls.capManager], clp_devnode::ACCOUNTS[1..4]);
-    assert_eq!((controls.pauseWindow, controls.bufferPeriod), (400 * 86_400, 10 * 86_400));
-    assert_eq!(
-        (controls.cap.perAddressCap.to(), controls.cap.globalCap),
-        (5000 * 10_u128.pow(18), 90_000 * 10_u128.pow(18))
-    );
+    let controls = PoolFile::parse(STORED).unwrap().controls;
+    let roles = [controls.owner, controls.pause_manager, controls.cap_manager].map(Option::unwrap);
+    assert_eq!(roles, clp_devnode::ACCOUNTS[1..4]);
+    assert_eq!((controls.pause_window, controls.buffer_period), (400 * 86_400, 10 * 86_400));
+    let caps = [controls.cap_per_address, controls.cap_total].map(|cap| cap.unwrap().to::<u128>());
+    assert_eq!(caps, [5000 * 10_u128.pow(18), 90_000 * 10_u128.pow(18)]);
 
     desk.write("record.json", include_str!("v1/record.json"));
     Record::load(&desk.path("record.json")).unwrap().save(&desk.path("again.json")).unwrap();

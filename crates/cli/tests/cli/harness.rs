@@ -6,7 +6,8 @@ use std::{
 };
 
 pub use alloy::primitives::{Address, U256};
-use clp::chain::Client;
+use clp_client::Client;
+pub use clp_devnode::ACCOUNTS;
 pub use clp_oracle::Num;
 pub use serde_json::{Value, json};
 
@@ -31,10 +32,10 @@ pub struct Desk {
     pub env: Vec<(&'static str, String)>,
 }
 
-fn copy_files(from: &Path, to: &Path) {
+fn copy_files(from: &Path, to: &Path, with_records: bool) {
     fs::create_dir_all(to).unwrap();
     for path in fs::read_dir(from).unwrap().map(|entry| entry.unwrap().path()) {
-        if path.is_file() && !path.to_string_lossy().ends_with(".deployment.json") {
+        if path.is_file() && (with_records || !path.to_string_lossy().ends_with(".deployment.json")) {
             fs::copy(&path, to.join(path.file_name().unwrap())).unwrap();
         }
     }
@@ -44,9 +45,18 @@ impl Desk {
     pub fn new() -> Self {
         let (folder, examples) =
             (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples"));
-        copy_files(&examples, folder.path());
-        copy_files(&examples.join("trade"), &folder.path().join("trade"));
+        copy_files(&examples, folder.path(), false);
+        copy_files(&examples.join("trade"), &folder.path().join("trade"), false);
         Self { folder, node: None, url: String::new(), env: Vec::new() }
+    }
+
+    /// Adds the files of a folder of `tests/data`.
+    pub fn add(&self, folder: &str) {
+        copy_files(
+            &Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/data").join(folder),
+            self.folder.path(),
+            true,
+        );
     }
 
     pub fn with_node(options: &str) -> Self {
@@ -79,6 +89,11 @@ impl Desk {
     /// The node mines a block for each transaction.
     pub fn height(&self) -> u64 {
         uint(&self.rpc("eth_blockNumber", json!([]))).to()
+    }
+
+    /// What the development account holds.
+    pub fn ether(&self) -> U256 {
+        uint(&self.rpc("eth_getBalance", json!([ACCOUNTS[0], "latest"])))
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -132,6 +147,14 @@ impl Desk {
     #[track_caller]
     pub fn json(&self, line: &str) -> Value {
         serde_json::from_str(&self.ok(&format!("{line} --json"))).unwrap()
+    }
+
+    /// What a command that must succeed prints to standard error.
+    #[track_caller]
+    pub fn warning(&self, line: &str) -> String {
+        let output = self.run(line, b"");
+        assert!(output.status.success(), "clp {line}: {output:?}");
+        String::from_utf8(output.stderr).unwrap()
     }
 
     /// Runs a command that must fail with `cause` in its message, print no result and send nothing.

@@ -1,5 +1,5 @@
-use clp::chain::Tx;
 use clp_abi::IV2Pool;
+use clp_client::Tx;
 
 use crate::harness::*;
 
@@ -157,7 +157,7 @@ fn a_paused_v3_pool_is_left_through_recovery_mode() {
     alloy::sol! { function pausePool(address pool); }
     let desk = Desk::with_pools(&[ECLP_V3]);
     let pool = desk.json(&format!("status {ECLP_V3}"))["pool"].as_str().unwrap().parse().unwrap();
-    desk.client().send(&Tx::call(clp::chain::network::V3_VAULT, &pausePoolCall { pool })).unwrap();
+    desk.client().send(&Tx::call(clp_client::network::V3_VAULT, &pausePoolCall { pool })).unwrap();
     desk.refuses(&format!("swap {ECLP_V3} --sell 1 USDC --dev-account"), "paused");
     let exit = desk.json(&format!("exit {ECLP_V3} --shares all --slippage 0 --dev-account"));
     assert_eq!(exit["balance_changes"], exit["amounts"]);

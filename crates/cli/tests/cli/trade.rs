@@ -20,7 +20,7 @@ fn level(pool: &Value, reserves: &[f64]) -> f64 {
         "sum_geomean" => (1.0 - alpha) * sum + alpha * mean(),
         "stableswap" => sum - alpha / reserves.iter().product::<f64>(),
         curve => {
-            let names = clp::pool::parse_curve(curve).unwrap().param_names();
+            let names = clp_client::pool::parse_curve(curve).unwrap().param_names();
             let params: Vec<U256> = names.iter().map(|name| uint(&pool["params"][name])).collect();
             Oracle::new(&params)
                 .invariant(&reserves.iter().map(|r| Num::parse(&format!("{r:e}"))).collect::<Vec<_>>())

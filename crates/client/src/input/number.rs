@@ -1,10 +1,15 @@
 //! Numbers and addresses as people type them. Numbers are exact fractions, and never pass through floats.
 
 use alloy::primitives::{Address, I256, U256};
-use anyhow::{Context, Result, anyhow, bail, ensure};
 use num_bigint::BigUint;
 use num_rational::Ratio;
 use num_traits::Zero;
+
+use crate::{
+    Error, Result,
+    error::{Context, bail, ensure},
+    network::split_chain,
+};
 
 /// A non-negative fraction.
 pub type Exact = Ratio<BigUint>;
@@ -97,18 +102,29 @@ pub fn parse_fraction(text: &str) -> Result<U256> {
 
 /// A whole number that fits `T`.
 pub fn parse_integer<T: TryFrom<U256>>(text: &str) -> Result<T> {
-    parse_units(text, 0)?.try_into().map_err(|_| anyhow!("{text:?} is too large"))
+    parse_units(text, 0)?.try_into().map_err(|_| Error::invalid(format!("{text:?} is too large")))
 }
 
-/// An address. In mixed letter case it must have the right EIP-55 checksum.
+/// `true` or `false`, or `yes` or `no`.
+pub fn parse_flag(text: &str) -> Result<bool> {
+    match text.to_lowercase().as_str() {
+        "true" | "yes" => Ok(true),
+        "false" | "no" => Ok(false),
+        _ => bail!("{text:?} is neither true nor false"),
+    }
+}
+
+/// An address, perhaps after an Arbitrum chain's prefix such as `arb1:`. In mixed letter case it must have
+/// the right EIP-55 checksum.
 pub fn parse_address(text: &str) -> Result<Address> {
-    let text = text.trim();
+    let text = split_chain(text.trim())?.1;
     let digits = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text);
     // Never echo what may be a private key in the wrong place.
     if digits.len() != 40 {
         bail!("an address has 40 hex digits after 0x, not {}", digits.len());
     }
-    let address: Address = digits.parse().map_err(|_| anyhow!("{text:?} is not an address"))?;
+    let address: Address =
+        digits.parse().map_err(|_| Error::invalid(format!("{text:?} is not an address")))?;
     let mixed = digits.contains(char::is_lowercase) && digits.contains(char::is_uppercase);
     ensure!(
         !mixed || address.to_checksum(None)[2..] == *digits,

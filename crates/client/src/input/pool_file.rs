@@ -3,20 +3,22 @@
 use std::path::Path;
 
 use alloy::primitives::{Address, U256};
-use anyhow::{Context, Result, bail, ensure};
-use clap::ValueEnum;
-use clp_abi::{CapParams, V2Controls, V3Controls};
 use clp_math::{CurveKind, Params, Token, fee};
 
 use super::{
-    number::{parse_address, parse_exact, parse_fixed, parse_fraction, parse_integer, parse_units},
+    controls::Controls,
+    number::{parse_address, parse_exact, parse_fixed, parse_fraction, parse_integer},
     prices::{self, Shape},
     section::Section,
     text,
 };
 use crate::{
-    chain::network::parse_chain,
-    pool::{Asset, PoolState, Vault},
+    Result,
+    asset::Asset,
+    error::{Context, ensure},
+    network::parse_chain,
+    pool::PoolState,
+    venue::Vault,
 };
 
 /// The format's version.
@@ -37,7 +39,6 @@ const KEYS: [&str; 11] = [
     "controls",
     "addresses",
 ];
-const DAY: u32 = 86_400;
 
 /// A token of a pool file.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,23 +55,6 @@ pub struct TokenEntry {
     pub rate_provider: Option<Address>,
     /// Its rate, for quotes from the file.
     pub rate: Option<U256>,
-}
-
-/// Who may do what. A role that is `None` goes to the deployer.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Controls {
-    owner: Option<Address>,
-    pause_manager: Option<Address>,
-    pause_window: u32,
-    buffer_period: u32,
-    cap_manager: Option<Address>,
-    cap_per_address: Option<U256>,
-    cap_total: Option<U256>,
-    pool_creator: Address,
-    hooks: Address,
-    donations: bool,
-    unbalanced_liquidity: bool,
-    yield_fees: bool,
 }
 
 /// A pool file, validated. Its tokens and curve are in the Vault's order.
@@ -96,6 +80,8 @@ pub struct PoolFile {
     pub salt: String,
     /// The tokens.
     pub tokens: Vec<TokenEntry>,
+    /// The tokens' indices, in the order in which the file lists them.
+    pub order: Vec<usize>,
     /// The roles and limits.
     pub controls: Controls,
 }
@@ -103,18 +89,6 @@ pub struct PoolFile {
 fn parse_text(text: &str) -> Result<String> {
     ensure!((1..=MAX_TEXT_BYTES).contains(&text.len()), "must have 1 to {MAX_TEXT_BYTES} bytes");
     Ok(text.to_owned())
-}
-
-fn parse_flag(text: &str) -> Result<bool> {
-    match text.to_lowercase().as_str() {
-        "true" | "yes" => Ok(true),
-        "false" | "no" => Ok(false),
-        _ => bail!("{text:?} is neither true nor false"),
-    }
-}
-
-fn parse_days(text: &str) -> Result<u32> {
-    parse_integer::<u32>(text)?.checked_mul(DAY).context("the most is 49,710 days")
 }
 
 impl TokenEntry {
@@ -141,71 +115,6 @@ impl TokenEntry {
     }
 }
 
-impl Controls {
-    fn read(section: &Section, vault: Vault) -> Result<Self> {
-        let own: &[&str] = match vault {
-            Vault::V2 => &["buffer_period_days", "cap_manager", "cap_per_address", "cap_total"],
-            Vault::V3 => &["pool_creator", "hooks", "donations", "unbalanced_liquidity", "yield_fees"],
-        };
-        let keys = [&["owner", "pause_manager", "pause_window_days"], own].concat();
-        section.allow(&keys).with_context(|| format!("in the controls of a V{} pool", vault as u8))?;
-        let address = |key: &str| section.optional(key, parse_address);
-        let cap = |key: &str, bits: usize| {
-            section.optional(key, |text| {
-                Some(parse_units(text, 18)?)
-                    .filter(|cap| cap.bit_len() <= bits)
-                    .context("the cap is too large")
-            })
-        };
-        Ok(Self {
-            owner: address("owner")?,
-            pause_manager: address("pause_manager")?,
-            pause_window: section.optional("pause_window_days", parse_days)?.unwrap_or(3650 * DAY),
-            buffer_period: section.optional("buffer_period_days", parse_days)?.unwrap_or(30 * DAY),
-            cap_manager: address("cap_manager")?,
-            cap_per_address: cap("cap_per_address", 120)?,
-            cap_total: cap("cap_total", 128)?,
-            pool_creator: address("pool_creator")?.unwrap_or_default(),
-            hooks: address("hooks")?.unwrap_or_default(),
-            donations: section.optional("donations", parse_flag)?.unwrap_or(false),
-            unbalanced_liquidity: section.optional("unbalanced_liquidity", parse_flag)?.unwrap_or(true),
-            yield_fees: section.optional("yield_fees", parse_flag)?.unwrap_or(false),
-        })
-    }
-
-    /// The controls of a V2 pool.
-    pub fn v2(&self, deployer: Address) -> V2Controls {
-        let capped = self.cap_per_address.or(self.cap_total).is_some();
-        let limit = |cap: Option<U256>| cap.unwrap_or(if capped { U256::MAX } else { U256::ZERO });
-        V2Controls {
-            owner: self.owner.unwrap_or(deployer),
-            pauseManager: self.pause_manager.unwrap_or(deployer),
-            pauseWindow: self.pause_window,
-            bufferPeriod: self.buffer_period,
-            capManager: self.cap_manager.unwrap_or(if capped { deployer } else { Address::ZERO }),
-            cap: CapParams {
-                capEnabled: capped,
-                perAddressCap: limit(self.cap_per_address).saturating_to(),
-                globalCap: limit(self.cap_total).saturating_to(),
-            },
-        }
-    }
-
-    /// The controls of a V3 pool.
-    pub fn v3(&self, deployer: Address) -> V3Controls {
-        V3Controls {
-            pauseManager: self.pause_manager.unwrap_or(deployer),
-            swapFeeManager: self.owner.unwrap_or(deployer),
-            poolCreator: self.pool_creator,
-            pauseWindow: self.pause_window,
-            hooks: self.hooks,
-            enableDonation: self.donations,
-            disableUnbalancedLiquidity: !self.unbalanced_liquidity,
-            paysYieldFees: self.yield_fees,
-        }
-    }
-}
-
 impl PoolFile {
     /// Reads and validates a file.
     pub fn load(path: &Path) -> Result<Self> {
@@ -221,9 +130,7 @@ impl PoolFile {
         file.allow(&[&KEYS, shape.unwrap_or(Shape::Curve(CurveKind::Eclp)).keys()].concat())?;
         let shape = shape.context("`curve` is missing")?;
 
-        let vault = file
-            .optional("vault", |text| Vault::from_str(text, true).ok().context("must be 2 or 3"))?
-            .unwrap_or(Vault::V2);
+        let vault = file.optional("vault", str::parse::<Vault>)?.unwrap_or(Vault::V2);
         let swap_fee = file.required("fee", |text| {
             let swap_fee = parse_fraction(text)?;
             fee::check(swap_fee, vault.max_swap_fee())?;
@@ -234,8 +141,8 @@ impl PoolFile {
             Ok(swap_fee)
         })?;
 
-        let (tokens, inverted) = read_tokens(&file, shape.kind().token_count())?;
-        let params = prices::read(&file, shape, inverted)?;
+        let (tokens, order) = read_tokens(&file, shape.kind().token_count())?;
+        let params = prices::read(&file, shape, order[0] > order[1])?;
         params.build()?;
         let addresses = file.table("addresses")?;
         addresses.allow(&["vault", "router"])?;
@@ -250,6 +157,7 @@ impl PoolFile {
             swap_fee,
             salt: file.optional("salt", parse_text)?.unwrap_or_default(),
             tokens,
+            order,
             controls: Controls::read(file.table("controls")?, vault)?,
         })
     }
@@ -264,8 +172,8 @@ impl PoolFile {
                 .unwrap_or_else(|| entry.address.map_or(format!("token{index}"), |a| a.to_string()));
             let missing = |key: &str| format!("to work from the file alone, give `{key}` for {symbol}");
             let decimals = entry.decimals.with_context(|| missing("decimals"))?;
-            ensure!(entry.rate.is_some() || entry.rate_provider.is_none(), missing("rate"));
-            let asset = Asset { address: entry.address.unwrap_or_default(), symbol, decimals };
+            ensure!(entry.rate.is_some() || entry.rate_provider.is_none(), "{}", missing("rate"));
+            let asset = Asset::new(entry.address.unwrap_or_default(), symbol, decimals);
             tokens.push(Token::new(decimals, entry.rate)?);
             balances.push(entry.deposit_raw(&asset)?);
             assets.push(asset);
@@ -280,19 +188,21 @@ impl PoolFile {
             tokens,
             balances,
             swap_fee: self.swap_fee,
+            order: self.order.clone(),
         })
     }
 }
 
-/// The tokens in the Vault's order, and whether the first two changed places.
-fn read_tokens(file: &Section, count: usize) -> Result<(Vec<TokenEntry>, bool)> {
+/// The tokens in the Vault's order, and where each of the file's went.
+fn read_tokens(file: &Section, count: usize) -> Result<(Vec<TokenEntry>, Vec<usize>)> {
     let mut tokens = file.tables("tokens")?.iter().map(TokenEntry::read).collect::<Result<Vec<_>>>()?;
     ensure!(tokens.len() == count, "this curve needs {count} [[tokens]], not {}", tokens.len());
     if tokens.iter().any(|token| token.address.is_none()) {
-        return Ok((tokens, false));
+        return Ok((tokens, (0..count).collect()));
     }
-    let inverted = tokens[0].address > tokens[1].address;
+    let place = |token: &TokenEntry| tokens.iter().filter(|other| other.address < token.address).count();
+    let order = tokens.iter().map(place).collect();
     tokens.sort_by_key(|token| token.address);
     ensure!(tokens.is_sorted_by(|a, b| a.address < b.address), "two tokens have the same address");
-    Ok((tokens, inverted))
+    Ok((tokens, order))
 }

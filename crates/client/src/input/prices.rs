@@ -1,6 +1,5 @@
 //! A pool file's prices, and the curve parameters that follow from them.
 
-use anyhow::{Result, bail, ensure};
 use clp_math::{CurveKind, EclpParams, Params};
 use num_traits::{One, Zero};
 
@@ -8,7 +7,11 @@ use super::{
     number::{Exact, fixed_root, parse_exact, parse_fixed},
     section::Section,
 };
-use crate::pool::{curve_id, parse_curve};
+use crate::{
+    Result,
+    error::{bail, ensure},
+    pool::{curve_id, parse_curve},
+};
 
 /// What a pool file's `curve` can be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

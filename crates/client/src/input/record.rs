@@ -3,11 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use alloy::primitives::{Address, B256};
-use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::text::{self, write_atomically};
+use crate::{
+    Error, Result,
+    error::{Context, ensure},
+};
 
 /// The format's version.
 pub const VERSION: u32 = 1;
@@ -54,13 +57,13 @@ impl Record {
     /// Reads a record.
     pub fn load(path: &Path) -> Result<Self> {
         let parse = |text: &str| -> Result<Self> {
-            let value: Value = serde_json::from_str(text)?;
+            let value: Value = serde_json::from_str(text).map_err(Error::invalid)?;
             ensure!(
                 value["version"] == VERSION,
                 "this clp reads records of version {VERSION}, not {}",
                 value["version"]
             );
-            Ok(serde_json::from_value(value)?)
+            serde_json::from_value(value).map_err(Error::invalid)
         };
         parse(&text::read(path, 64 << 10)?)
             .with_context(|| format!("the deployment record {}", path.display()))
@@ -68,6 +71,9 @@ impl Record {
 
     /// Writes the record, whole or not at all.
     pub fn save(&self, path: &Path) -> Result<()> {
-        write_atomically(path, format!("{}\n", serde_json::to_string_pretty(self)?).as_bytes())
+        write_atomically(
+            path,
+            format!("{}\n", serde_json::to_string_pretty(self).map_err(Error::invalid)?).as_bytes(),
+        )
     }
 }

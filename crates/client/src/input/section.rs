@@ -1,8 +1,12 @@
 //! A forgiving reader of TOML tables. Keys may be in any letter case, and every value is kept as the
 //! text that was typed, so no number passes through a float.
 
-use anyhow::{Context, Result, anyhow, bail};
 use toml::de::{DeTable, DeValue};
+
+use crate::{
+    Error, Result,
+    error::{Context, bail},
+};
 
 enum Entry {
     Text(String),
@@ -32,7 +36,11 @@ impl Section {
         let line_of =
             |offset: usize| text.as_bytes()[..offset.min(text.len())].split(|&byte| byte == b'\n').count();
         let table = DeTable::parse(&text).map_err(|error| {
-            anyhow!("line {}: {}", line_of(error.span().map_or(0, |span| span.start)), error.message())
+            Error::invalid(format!(
+                "line {}: {}",
+                line_of(error.span().map_or(0, |span| span.start)),
+                error.message()
+            ))
         })?;
         Self::from_table(table.get_ref(), &line_of)
     }

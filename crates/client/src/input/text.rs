@@ -6,8 +6,12 @@ use std::{
     path::Path,
 };
 
-use anyhow::{Context, Result, anyhow, ensure};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::{
+    Error, Result,
+    error::{Context, ensure},
+};
 
 /// Turns UTF-16 with a byte-order mark into UTF-8, and drops a UTF-8 mark. Other bytes pass.
 pub fn decoded(reader: impl Read) -> impl Read {
@@ -39,7 +43,7 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     decoded(mark.chain(bytes)).read_to_end(&mut utf8)?;
     let text = String::from_utf8(utf8).map_err(|error| {
         let line = error.as_bytes()[..error.utf8_error().valid_up_to()].split(|&byte| byte == b'\n').count();
-        anyhow!("line {line} is neither UTF-8 nor UTF-16; save the file as UTF-8")
+        Error::invalid(format!("line {line} is neither UTF-8 nor UTF-16; save the file as UTF-8"))
     })?;
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }

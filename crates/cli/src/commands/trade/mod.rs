@@ -1,26 +1,25 @@
 //! `clp trade`.
 
 mod execute;
+mod rounding;
 mod sweep;
 
 use std::path::{Path, PathBuf};
 
-use alloy::primitives::U256;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use clap::Args;
-use clp_math::Swap;
-use clp_trade::{
-    Objective, Problem, Solution,
-    route::{self, Exact, Route},
-};
-use serde_json::{Value, json};
+use clp_client::{Client, asset::Asset, live::LivePool, locate::NameKind, pool::PoolState};
+use clp_trade::{Problem, Solution};
+use serde_json::json;
 
 use self::sweep::Sweep;
-use super::args::{NodeArgs, SendArgs, Slippage};
+use super::{
+    args::{NodeArgs, SlippageArgs},
+    send::SendArgs,
+};
 use crate::{
-    input::problem,
-    output::{Report, rounded, say, strings, table},
-    pool::{Asset, PoolState},
+    input::problem::Source,
+    output::{Report, rounded, say, table},
 };
 
 /// Choose the best trade across many pools by convex optimisation, and execute it
@@ -49,8 +48,11 @@ pub struct Trade {
     /// Send the swaps as one batchSwap to the V2 Vault. Pool files then mean their deployed pools
     #[arg(long, conflicts_with = "parameter")]
     execute: bool,
+    /// With --execute at a terminal: do not ask before sending
+    #[arg(long, short)]
+    yes: bool,
     #[command(flatten)]
-    slippage: Slippage,
+    slippage: SlippageArgs,
     #[command(flatten)]
     node: NodeArgs,
     #[command(flatten)]
@@ -60,95 +62,88 @@ pub struct Trade {
     json: bool,
 }
 
-struct Quoted<'a>(&'a PoolState);
-
-impl Exact for Quoted<'_> {
-    fn balances(&self) -> &[U256] {
-        &self.0.balances
-    }
-
-    fn quote(&self, balances: &[U256], swap: &Swap) -> clp_math::Result<U256> {
-        self.0.vault.quote(&self.0.curve, &self.0.tokens, balances, self.0.swap_fee, swap)
-    }
-}
-
 /// The problem's named pools. Files are relative to the problem's own file.
-pub fn pool_names(value: &Value, file: Option<&Path>) -> Result<Vec<String>> {
+pub fn pool_names(source: &Source, file: Option<&Path>) -> Result<Vec<String>> {
     let beside = |name: &str| {
-        file.filter(|_| !name.starts_with("0x"))
-            .map_or(name.to_owned(), |file| file.with_file_name(name).display().to_string())
+        let file = file.filter(|_| NameKind::of(name) != NameKind::Address);
+        file.map_or(name.to_owned(), |file| file.with_file_name(name).display().to_string())
     };
-    Ok(problem::named_pools(value)?.into_iter().map(beside).collect())
+    Ok(source.named_pools()?.into_iter().map(beside).collect())
 }
 
 /// An asset's symbol, or its index.
 pub fn asset_name(assets: &[Asset], index: usize) -> String {
-    assets.get(index).map_or(format!("asset {index}"), |asset| asset.symbol.clone())
+    assets.get(index).map_or(format!("asset {index}"), |asset| asset.name().to_owned())
 }
 
 impl Trade {
     pub fn run(self) -> Result<()> {
-        let value = match (&self.file, self.sell.as_array()) {
-            (Some(file), _) => problem::load(file, self.returns.as_deref())?,
-            (None, Some([amount, token])) => {
-                json!({ "pools": self.pools, "objective": { "kind": "swap", "sell": token, "amount": amount, "buy": self.target } })
-            }
-            (None, None) => {
-                json!({ "pools": self.pools, "objective": { "kind": "arbitrage", "buy": self.target } })
-            }
+        let source = match (&self.file, self.sell.as_array()) {
+            (Some(file), _) => Source::load(file, self.returns.as_deref())?,
+            (None, Some([amount, token])) => Source::from(
+                json!({ "pools": self.pools, "objective": { "kind": "swap", "sell": token, "amount": amount, "buy": self.target } }),
+            ),
+            (None, None) => Source::from(
+                json!({ "pools": self.pools, "objective": { "kind": "arbitrage", "buy": self.target } }),
+            ),
         };
-        let names = pool_names(&value, self.file.as_deref())?;
-        let live =
-            self.execute.then(|| execute::Session::open(&self.node, &self.send, &names)).transpose()?;
-        let states = match &live {
-            Some(session) => session.states()?,
-            None => names.iter().map(|name| self.node.state(name)).collect::<Result<_>>()?,
-        };
+        let names = pool_names(&source, self.file.as_deref())?;
+        if self.execute {
+            return self.send.run(&self.node, |client| {
+                let pools = self.live_pools(client, &names)?;
+                let states = pools.iter().map(LivePool::state).collect::<Result<Vec<_>, _>>()?;
+                states.iter().try_for_each(PoolState::require_funded)?;
+                self.solve(&source, &states, Some((client, &pools)))
+            });
+        }
+        let states = names.iter().map(|name| self.node.state(name)).collect::<Result<Vec<_>>>()?;
         for (index, state) in states.iter().enumerate() {
             let twin = |other: &PoolState| {
                 (&other.name, other.params, &other.balances) == (&state.name, state.params, &state.balances)
             };
-            ensure!(
-                !names[..index].contains(&names[index])
-                    && (live.is_some() || !states[..index].iter().any(twin)),
-                "{} is named twice",
-                names[index]
-            );
+            ensure!(!states[..index].iter().any(twin), "{} is named twice", names[index]);
         }
         if self.sweep.is_asked() {
-            return self.sweep.run(&value, &states, self.json);
+            self.sweep.run(&source, &states, self.json)
+        } else {
+            self.solve(&source, &states, None)
         }
-
-        let (problem, assets) = problem::build(&value, &states)?;
-        let solution = problem.solve()?;
-        let mut report = Report::default();
-        report.line("utility", rounded(solution.utility, 12)).field("utility", solution.utility);
-        report.field("trades", json!(solution.trades)).field("net", solution.net.clone());
-        if states.is_empty() {
-            return self.print(
-                &["pool", "asset", "tender", "receive"],
-                &float_rows(&problem, &solution),
-                &report,
-            );
-        }
-
-        let route = round(&value, &problem, &solution, &states, &assets)?;
-        let rows = report_route(&route, &states, &assets, &mut report);
-        if let Some(session) = live {
-            session.execute(&route, &assets, &self.slippage, &self.send, &mut report)?;
-        }
-        self.print(&["pool", "pay", "receive"], &rows, &report)
     }
 
-    fn print(&self, header: &[&str], rows: &[Vec<String>], report: &Report) -> Result<()> {
+    /// Prints the best trade, after sending it if `live` has the pools.
+    fn solve(
+        &self,
+        source: &Source,
+        states: &[PoolState],
+        live: Option<(&Client, &[LivePool])>,
+    ) -> Result<()> {
+        let (problem, assets) = source.build(states)?;
+        let (solution, mut report) = (problem.solve()?, Report::default());
+        report.line("utility", rounded(solution.utility, 12)).field("utility", solution.utility);
+        report.field("trades", json!(solution.trades)).field("net", solution.net.clone());
+        let swaps = if states.is_empty() {
+            swap_table(&["pool", "asset", "tender", "receive"], &float_rows(&problem, &solution))
+        } else {
+            let rounded = rounding::Rounded::new(source, &problem, &solution, states, &assets)?;
+            let swaps =
+                swap_table(&["pool", "pay", "receive"], &rounded.report(states, &assets, &mut report));
+            if let Some(live) = live {
+                self.send_route(live, &rounded.route, &assets, &swaps, &mut report)?;
+            }
+            swaps
+        };
         if !self.json {
-            say(if rows.is_empty() {
-                "No trade is better than none.\n".to_owned()
-            } else {
-                table(header, rows) + "\n"
-            })?;
+            say(swaps)?;
         }
         report.print(self.json)
+    }
+}
+
+fn swap_table(header: &[&str], rows: &[Vec<String>]) -> String {
+    if rows.is_empty() {
+        "These pools offer no trade that gains anything.\n".to_owned()
+    } else {
+        table(header, rows) + "\n"
     }
 }
 
@@ -169,65 +164,4 @@ fn float_rows(problem: &Problem, solution: &Solution) -> Vec<Vec<String>> {
         }
     }
     rows
-}
-
-/// The solution in raw units, within the budgets as they were typed.
-fn round(
-    value: &Value,
-    problem: &Problem,
-    solution: &Solution,
-    states: &[PoolState],
-    assets: &[Asset],
-) -> Result<Route> {
-    let budget = |(index, asset): (usize, &Asset)| {
-        let limit = problem.budget(index);
-        ensure!(limit >= 0.0, "named pools cannot trade against a negative holding");
-        let is_amount = matches!(problem.objective, Objective::Swap { sell, amount, .. } if sell == index && amount == limit);
-        let typed = value["objective"]["amount"].as_str().filter(|_| is_amount);
-        limit
-            .is_finite()
-            .then(|| typed.map_or_else(|| raw_at_most(limit, asset), |text| asset.parse(text)))
-            .transpose()
-    };
-    let budgets = assets.iter().enumerate().map(budget).collect::<Result<Vec<_>>>()?;
-    let decimals: Vec<u8> = assets.iter().map(|asset| asset.decimals).collect();
-    let pools: Vec<Quoted> = states.iter().map(Quoted).collect();
-    route::plan(problem, solution, &pools, &decimals, &budgets).context("cannot round the trade")
-}
-
-/// A JSON number in raw units, by its shortest decimal, with the digits past the token's dropped.
-fn raw_at_most(amount: f64, asset: &Asset) -> Result<U256> {
-    let text = amount.min(1e40).to_string();
-    asset.parse(
-        &text[..text
-            .find('.')
-            .map_or(text.len(), |point| text.len().min(point + 1 + usize::from(asset.decimals)))],
-    )
-}
-
-fn report_route(
-    route: &Route,
-    states: &[PoolState],
-    assets: &[Asset],
-    report: &mut Report,
-) -> Vec<Vec<String>> {
-    for (asset, net) in assets.iter().zip(&route.net).filter(|(_, net)| !net.is_zero()) {
-        report.line(if net.is_negative() { "pay" } else { "receive" }, asset.show(net.unsigned_abs()));
-    }
-    let swap = |hop: &route::Hop| {
-        let (token_in, token_out) = (assets[hop.asset_in].address, assets[hop.asset_out].address);
-        json!({ "pool": hop.pool, "token_in": token_in, "token_out": token_out, "amount_in": hop.swap.amount.to_string(), "amount_out": hop.amount_out.to_string() })
-    };
-    report.field("assets", (0..assets.len()).map(|index| asset_name(assets, index)).collect::<Vec<_>>());
-    report
-        .field("swaps", route.hops.iter().map(swap).collect::<Vec<_>>())
-        .field("net_raw", strings(&route.net));
-    let row = |hop: &route::Hop| {
-        vec![
-            states[hop.pool].name.clone(),
-            assets[hop.asset_in].show(hop.swap.amount),
-            assets[hop.asset_out].show(hop.amount_out),
-        ]
-    };
-    route.hops.iter().map(row).collect()
 }

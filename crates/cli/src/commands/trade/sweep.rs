@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use serde_json::{Value, json};
+use clp_client::pool::PoolState;
+use serde_json::json;
 
 use super::asset_name;
 use crate::{
     chart::{self, Panel, Series},
-    input::problem,
+    input::problem::Source,
     output::{rounded, say, table},
-    pool::PoolState,
 };
 
 #[derive(Args)]
@@ -38,7 +38,7 @@ impl Sweep {
         !self.parameter.is_empty()
     }
 
-    pub fn run(&self, value: &Value, states: &[PoolState], json: bool) -> Result<()> {
+    pub fn run(&self, source: &Source, states: &[PoolState], json: bool) -> Result<()> {
         let [pointer, from, to] = self.parameter.as_array().context("--sweep takes POINTER FROM TO")?;
         let [from, to] = [from, to].map(|text| {
             text.parse::<f64>()
@@ -46,17 +46,17 @@ impl Sweep {
                 .filter(|end| end.is_finite())
                 .with_context(|| format!("{text:?} is not a number"))
         });
-        let (from, to, mut value) = (from?, to?, value.clone());
+        let (from, to, mut source) = (from?, to?, source.resolved(states)?);
         ensure!(!self.log || from.min(to) > 0.0, "with --log both ends must be above zero");
 
-        let (assets, mut results) = (problem::build(&value, states)?.1, Vec::new());
+        let (assets, mut results) = (source.build(states)?.1, Vec::new());
         for step in (0..self.steps).map(|step| f64::from(step) / f64::from(self.steps - 1)) {
             let at = if self.log { from * (to / from).powf(step) } else { from + (to - from) * step };
-            let slot = value.pointer_mut(pointer).filter(|slot| slot.is_number() || slot.is_string());
+            let slot = source.value.pointer_mut(pointer).filter(|slot| slot.is_number() || slot.is_string());
             *slot.with_context(|| {
                 format!("the problem has no number at {pointer}; try one like /objective/prices/0")
             })? = json!(at);
-            let solution = problem::build(&value, states).and_then(|(problem, _)| Ok(problem.solve()?));
+            let solution = source.build(states).and_then(|(problem, _)| Ok(problem.solve()?));
             results.push((at, solution.with_context(|| format!("at {pointer} = {at}"))?));
         }
 

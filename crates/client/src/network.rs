@@ -1,9 +1,8 @@
 //! Chains and addresses that `clp` knows by name.
 
 use alloy::primitives::{Address, address};
-use anyhow::{Context, Result};
 
-use crate::input::number::parse_integer;
+use crate::{Result, error::Context, input::number::parse_integer};
 
 /// The precompile that activates Stylus programs and keeps them alive.
 pub const ARB_WASM: Address = address!("0000000000000000000000000000000000000071");
@@ -31,8 +30,16 @@ pub const EXAMPLE_TOKENS: [(&str, u8, Address); 5] = [
     ("WBTC", 8, address!("2f2a2543B76A4166549F7aaB2e75Bef0aefC5B0f")),
 ];
 
-const CHAINS: [(&str, u64); 4] =
-    [("dev", 412_346), ("arbitrum-one", 42_161), ("arbitrum-nova", 42_170), ("arbitrum-sepolia", 421_614)];
+/// The development chain's id. It stands in for Arbitrum One.
+const DEV_CHAIN: u64 = 412_346;
+
+/// Each chain's name, id and ERC-3770 prefix.
+const CHAINS: [(&str, u64, &str); 4] = [
+    ("dev", DEV_CHAIN, "dev"),
+    ("arbitrum-one", 42_161, "arb1"),
+    ("arbitrum-nova", 42_170, "arb-nova"),
+    ("arbitrum-sepolia", 421_614, "arb-sep"),
+];
 
 /// A chain id, or the name of a chain.
 pub fn parse_chain(text: &str) -> Result<u64> {
@@ -50,4 +57,21 @@ pub fn chain_title(id: u64) -> String {
         .iter()
         .find(|chain| chain.1 == id)
         .map_or(format!("chain {id}"), |chain| format!("{} (chain {id})", chain.0))
+}
+
+/// Takes a prefix such as `arb1:` or `eip155:42161:` off an address, and returns the chain that it names.
+pub fn split_chain(text: &str) -> Result<(Option<u64>, &str)> {
+    let Some((prefix, rest)) = text.rsplit_once(':') else { return Ok((None, text)) };
+    let known = CHAINS.iter().find(|chain| chain.2.eq_ignore_ascii_case(prefix)).map(|chain| chain.1);
+    let id = known.or_else(|| prefix.strip_prefix("eip155:")?.parse().ok());
+    let names = || CHAINS.map(|chain| chain.2).join(", ");
+    Ok((
+        Some(id.with_context(|| format!("the address has the prefix of another chain than {}", names()))?),
+        rest,
+    ))
+}
+
+/// Whether an address with the prefix of chain `named` is meant for the node's chain.
+pub(crate) fn is_meant_for(named: u64, node: u64) -> bool {
+    named == node || (named, node) == (42_161, DEV_CHAIN)
 }

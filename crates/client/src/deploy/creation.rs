@@ -1,33 +1,34 @@
 //! Creating a pool. Every address follows from the code and the settings, so the chain itself tells what
 //! is left to do, and nothing can be made twice.
 
+use std::sync::Arc;
+
 use alloy::{
     primitives::{Address, B256, keccak256},
     sol_types::SolValue,
 };
-use anyhow::Result;
 use clp_abi::{
-    IFactory, PoolConfig, V2Controls, V3Controls,
+    IFactory, PoolConfig,
     creation::{factory_storage, init_code, pool_salt},
 };
 
-use super::{Client, Step, Tx, program::install_steps};
-use crate::{pool::Vault, programs::FACTORY};
-
-/// A pool's controls, for either vault.
-#[derive(Clone, Debug)]
-pub enum Controls {
-    /// For Balancer V2.
-    V2(V2Controls),
-    /// For Balancer V3.
-    V3(V3Controls),
-}
+use crate::{
+    Client, Result, Step, Tx,
+    input::controls::Controls,
+    programs::FACTORY,
+    stylus::install_steps,
+    venue::{Place, Vault, Venue},
+};
 
 /// A pool to create.
 #[derive(Clone, Debug)]
 pub struct NewPool {
+    /// The kind of venue.
+    pub vault: Vault,
     /// The Vault.
     pub vault_address: Address,
+    /// Who calls the factory, and gets each role that `controls` leaves open.
+    pub creator: Address,
     /// The curve and tokens.
     pub config: PoolConfig,
     /// The roles and limits.
@@ -61,47 +62,35 @@ pub fn factory_steps(client: &Client, vault: Vault, vault_address: Address) -> R
 }
 
 impl NewPool {
-    /// The Vault's version.
-    pub fn vault(&self) -> Vault {
-        if matches!(self.controls, Controls::V2(_)) { Vault::V2 } else { Vault::V3 }
+    /// The venue, as far as it is known before the pool's address is.
+    pub(super) fn venue(&self) -> Arc<dyn Venue> {
+        self.vault.venue(Place { vault: self.vault_address, ..Place::default() })
     }
 
     /// The factory.
     pub fn factory(&self) -> Address {
-        factory_address(self.vault(), self.vault_address)
+        factory_address(self.vault, self.vault_address)
     }
 
     /// The salt for the factory: a hash of every setting.
     pub fn salt(&self) -> B256 {
-        let controls = match &self.controls {
-            Controls::V2(controls) => controls.abi_encode(),
-            Controls::V3(controls) => controls.abi_encode(),
-        };
+        let controls = self.venue().encoded_controls(self);
         keccak256(
             [self.vault_address.abi_encode(), self.config.abi_encode(), controls, self.label.abi_encode()]
                 .concat(),
         )
     }
 
-    /// The pool's address, if `creator` creates it.
-    pub fn address(&self, creator: Address) -> Address {
+    /// The pool's address.
+    pub fn address(&self) -> Address {
         self.factory().create2_from_code(
-            pool_salt(creator, self.salt()),
-            init_code(&self.vault().program().root(), &[]),
+            pool_salt(self.creator, self.salt()),
+            init_code(&self.vault.program().root(), &[]),
         )
     }
 
     /// The call of the factory.
     pub fn step(&self) -> Step {
-        let (config, salt) = (self.config.clone(), self.salt());
-        let tx = match self.controls.clone() {
-            Controls::V2(controls) => {
-                Tx::call(self.factory(), &IFactory::createV2PoolCall { config, controls, salt })
-            }
-            Controls::V3(controls) => {
-                Tx::call(self.factory(), &IFactory::createV3PoolCall { config, controls, salt })
-            }
-        };
-        Step { label: "create and register the pool".to_owned(), tx, gas: 850_000 }
+        Step::new("create and register the pool", self.venue().creation(self), 850_000)
     }
 }

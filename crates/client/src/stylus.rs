@@ -2,20 +2,21 @@
 
 use alloy::{
     primitives::{Address, B256, Bytes, U256, keccak256},
-    sol_types::{SolCall, SolError},
+    sol_types::SolError,
 };
-use anyhow::{Context, Result, ensure};
 use clp_abi::{
     creation::init_code,
     external::{IArbWasm, IArbWasmCache, ICacheManager},
 };
 use serde_json::{Value, json};
 
-use super::{
-    Client, Reverted, Step, Tx,
+use crate::{
+    Answered, Client, Error, Result, Step, Tx,
+    error::{Context, require},
     network::{ARB_WASM, ARB_WASM_CACHE, CREATE2_DEPLOYER, chain_title},
+    node::query::{self, Read},
+    programs::{Program, address_of},
 };
-use crate::programs::{Program, address_of};
 
 /// Above this `activationGas()`, no transaction can afford an activation.
 const PAUSED_ACTIVATION_GAS: u64 = 30_000_000;
@@ -39,18 +40,27 @@ pub enum Liveness {
 impl Liveness {
     /// The state of the program at `address`.
     pub fn of(client: &Client, address: Address) -> Result<Self> {
-        let error = match client.view(ARB_WASM, IArbWasm::programTimeLeftCall { program: address }) {
+        Self::from_answer(client, client.read(Self::query(address))?)
+    }
+
+    pub(crate) fn query(program: Address) -> Read<u64> {
+        query::view(ARB_WASM, IArbWasm::programTimeLeftCall { program })
+    }
+
+    pub(crate) fn from_answer(client: &Client, answer: Result<u64>) -> Result<Self> {
+        let error = match answer {
             Ok(seconds) => return Ok(Self::Active(seconds)),
             Err(error) => error,
         };
-        match error.downcast_ref::<Reverted>().and_then(|Reverted(data)| data.first_chunk()) {
+        match error.revert_data().and_then(<[u8]>::first_chunk) {
             Some(&IArbWasm::ProgramNotActivated::SELECTOR) => Ok(Self::NotActivated),
             Some(&IArbWasm::ProgramExpired::SELECTOR) => Ok(Self::Expired),
             Some(&IArbWasm::ProgramNeedsUpgrade::SELECTOR) => Ok(Self::NeedsUpgrade),
-            _ => Err(error.context(format!(
+            _ if error.kind().is_fact() => Err(error.context(format!(
                 "cannot ask {} about Stylus programs; is it an Arbitrum chain?",
                 chain_title(client.chain_id)
             ))),
+            _ => Err(error),
         }
     }
 
@@ -81,6 +91,17 @@ impl std::fmt::Display for Liveness {
     }
 }
 
+/// Fails unless `address` holds a Stylus program.
+pub fn require_program(client: &Client, address: Address) -> Result<()> {
+    let code = client.code(address)?;
+    require!(!code.is_empty(), "there is no contract at {address} on {}", chain_title(client.chain_id));
+    require!(
+        code.starts_with(&[0xef, 0xf0]),
+        "{address} is not a stylus-clp pool: its code is not a Stylus program"
+    );
+    Ok(())
+}
+
 /// What is left to do to have `program` deployed and active. It fails, before anything is spent, if
 /// the chain would refuse the activation.
 pub fn install_steps(client: &Client, program: &Program) -> Result<Vec<Step>> {
@@ -105,7 +126,7 @@ pub fn install_steps(client: &Client, program: &Program) -> Result<Vec<Step>> {
     if !Liveness::of(client, program.address())?.is_active() {
         steps.push(activation_step(client, program.address(), program.title, missing.clone())?);
     }
-    ensure!(
+    require!(
         missing.is_empty() || client.has_code(CREATE2_DEPLOYER)?,
         "the chain has no CREATE2 deployer at {CREATE2_DEPLOYER}"
     );
@@ -120,9 +141,9 @@ pub fn activation_step(
     overrides: serde_json::Map<String, Value>,
 ) -> Result<Step> {
     // Chains before ArbOS 60 have no such setting.
-    let surcharge = client.view(ARB_WASM, IArbWasm::activationGasCall {}).unwrap_or(0);
+    let surcharge = client.view(ARB_WASM, IArbWasm::activationGasCall {}).answered()?.unwrap_or(0);
     let chain = chain_title(client.chain_id);
-    ensure!(
+    require!(
         surcharge <= PAUSED_ACTIVATION_GAS,
         "Stylus activations are paused on {chain} (ArbWasm.activationGas() is {surcharge}), and the {title} is not active there. Nothing was sent"
     );
@@ -131,9 +152,9 @@ pub fn activation_step(
     overrides.insert(client.account.to_string(), json!({ "balance": U256::from(u128::MAX) }));
     let probe = Tx { value: U256::from(10_u64.pow(18)), ..Tx::call(ARB_WASM, &call) };
     let answer = client
-        .simulate(&probe, overrides.into())
+        .get(query::call(client.account, &probe, overrides.into()))
         .with_context(|| format!("{chain} would not activate the {title}. Nothing was sent"))?;
-    let fee = IArbWasm::activateProgramCall::abi_decode_returns(&answer)?.dataFee;
+    let fee = query::decode::<IArbWasm::activateProgramCall>(ARB_WASM, &answer)?.dataFee;
     Ok(Step {
         label: format!("activate the {title}"),
         tx: Tx { value: with_margin(fee), ..probe },
@@ -151,12 +172,12 @@ pub fn keepalive_step(client: &Client, address: Address) -> Result<Step> {
     let tx =
         Tx::call(ARB_WASM, &IArbWasm::codehashKeepaliveCall { codehash: keccak256(client.code(address)?) });
     // Without value the chain refuses, and names its fee.
-    let fee = match client.simulate(&tx, Value::Null) {
+    let fee = match client.get(query::call(client.account, &tx, Value::Null)) {
         Ok(_) => U256::ZERO,
         Err(error) => {
             let refusal = error
-                .downcast_ref()
-                .and_then(|Reverted(data)| IArbWasm::ProgramInsufficientValue::abi_decode(data).ok());
+                .revert_data()
+                .and_then(|data| IArbWasm::ProgramInsufficientValue::abi_decode(data).ok());
             refusal.ok_or(error)?.want
         }
     };
@@ -174,10 +195,14 @@ pub fn is_cached(client: &Client, address: Address) -> Result<bool> {
 /// A bid for a place in the cache: `bid`, or else the least that wins now.
 pub fn cache_step(client: &Client, address: Address, bid: Option<U256>) -> Result<Step> {
     let managers = client.view(ARB_WASM_CACHE, IArbWasmCache::allCacheManagersCall {})?;
-    let manager = *managers.last().context("the chain has no cache manager")?;
+    let manager = *managers.last().ok_or_else(|| Error::blocked("the chain has no cache manager"))?;
     let least = U256::from(client.view(manager, ICacheManager::getMinBidCall { program: address })?);
     let value = bid.unwrap_or(least);
-    ensure!(value >= least, "the bid is too low: the least that wins is {} ETH", crate::show::decimal(least));
+    require!(
+        value >= least,
+        "the bid is too low: the least that wins is {} ETH",
+        crate::show::decimal(least)
+    );
     let tx = Tx { value, ..Tx::call(manager, &ICacheManager::placeBidCall { program: address }) };
     Ok(Step { label: "bid for a place in the cache".to_owned(), tx, gas: 300_000 })
 }

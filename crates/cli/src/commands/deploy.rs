@@ -1,0 +1,130 @@
+//! `clp deploy`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::Args;
+use clp_client::{
+    Client,
+    deploy::Plan,
+    input::{pool_file::PoolFile, record::Record},
+    network::chain_title,
+    pool::curve_title,
+};
+use serde_json::json;
+
+use super::{
+    args::NodeArgs,
+    design::warn_of_fee,
+    send::{SendArgs, confirm, show_progress},
+    status::{report_prices, report_settings},
+    upkeep::report_program,
+};
+use crate::output::{Report, decimal, grouped, note, percent, say, warn};
+
+/// Deploy, register and fund the pool of a pool file. Run it again to go on after an interruption
+#[derive(Args)]
+#[command(after_help = "Examples:\n  clp deploy examples/eclp-usdc-usdt.toml --dev-account\n  \
+    clp deploy pool.toml --rpc URL --keystore key.json --dry-run")]
+pub struct Deploy {
+    /// The pool file
+    pool: PathBuf,
+    #[command(flatten)]
+    node: NodeArgs,
+    #[command(flatten)]
+    send: SendArgs,
+    /// Do not ask before sending
+    #[arg(long, short)]
+    yes: bool,
+    /// Where to keep the deployment record [default: POOL.CHAIN_ID.deployment.json]
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+    /// Print the record, or with --dry-run the plan, as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Deploy {
+    pub fn run(self) -> Result<()> {
+        let (file, mut confirmed) = (PoolFile::load(&self.pool)?, self.yes);
+        warn_of_fee(file.swap_fee, false);
+        self.send.run(&self.node, |client| {
+            let path =
+                self.record.clone().unwrap_or_else(|| Record::default_path(&self.pool, client.chain_id));
+            let plan = Plan::new(client, &file, self.node.router, &path)?;
+            plan.warnings.iter().for_each(warn);
+            let summary = summary(client, &plan)?;
+            if self.send.dry_run {
+                return summary.print(self.json);
+            }
+            if !plan.steps.is_empty() {
+                plan.check_record()?;
+                if confirmed {
+                    note(summary.text() + "\n")
+                } else {
+                    confirm(&summary.text())?
+                }
+                confirmed = true;
+            }
+            let (record, deposited) = plan
+                .execute(client, |progress| show_progress(progress, plan.steps.len()))
+                .context("the deployment stopped; run the same command again to go on")?;
+            let report = outcome(client, &plan, deposited, &path)
+                .context("the pool is deployed, but cannot be shown")?;
+            if self.json { say(json!(record)) } else { report.print(false) }
+        })
+    }
+}
+
+fn summary(client: &Client, plan: &Plan) -> Result<Report> {
+    let (state, mut report) = (&plan.state, Report::default());
+    report.line("chain", chain_title(client.chain_id)).line("account", client.account);
+    report
+        .line("pool", format!("{}, at {}", state.name, plan.place.pool))
+        .field("pool", plan.place.pool.to_string());
+    let (curve, fee) = (curve_title(state.params.kind()), percent(state.swap_fee));
+    report.line("curve", format!("{curve} on Balancer V{}, fee {fee}", state.vault as u8));
+    for &index in &state.order {
+        let (asset, token) = (&state.assets[index], &state.tokens[index]);
+        let rate = if token.has_rate() { format!(", rate {}", decimal(token.rate())) } else { String::new() };
+        report.line(
+            "token",
+            format!("{}, {} decimals, at {}{rate}", asset.name(), asset.decimals, asset.address),
+        );
+    }
+    report_settings(&plan.settings(), &mut report);
+    if plan.has_deposit() {
+        report_prices(state, &mut report)?;
+    } else {
+        report.line("deposit", "none: whoever makes the first deposit sets the price");
+    }
+    for (index, step) in plan.steps.iter().enumerate() {
+        report.line(format!("step {}", index + 1), &step.label);
+    }
+    let (ether, gas) = (decimal(plan.cost.wei), grouped(plan.cost.gas));
+    report.line(
+        "cost",
+        format!("up to about {ether} ETH, with {gas} gas; the parent chain's data fee is extra"),
+    );
+    report.field("steps", plan.steps.iter().map(|step| step.label.clone()).collect::<Vec<_>>());
+    report.field("gas", plan.cost.gas).field("cost", plan.cost.wei.to_string());
+    Ok(report)
+}
+
+fn outcome(client: &Client, plan: &Plan, deposited: bool, record: &Path) -> Result<Report> {
+    let (pool, mut report) = (plan.load(client)?, Report::default());
+    let shares = pool.shares_held(client)?;
+    if !deposited && shares.is_zero() && !pool.books.supply.is_zero() && plan.has_deposit() {
+        warn(
+            "the pool has had its first deposit, and this account holds no shares. Check its price before you join",
+        );
+    }
+    report.line("pool", pool.address);
+    if let Some(pool_id) = pool.venue.place().pool_id {
+        report.line("pool id", pool_id);
+    }
+    report.line("balances", pool.show(&pool.books.balances)).line("your shares", decimal(shares));
+    report_program(client, pool.address, &mut report)?;
+    report.line("record", record.display());
+    Ok(report)
+}

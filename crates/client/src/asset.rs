@@ -1,0 +1,141 @@
+//! Tokens as people name them.
+
+use alloy::primitives::{Address, Bytes, U256};
+use alloy::sol_types::SolValue;
+use clp_abi::external::IERC20;
+use clp_math::Token;
+use serde_json::Value;
+
+use crate::{
+    Answered, Error, Result,
+    error::{Context, bail, ensure},
+    input::number::{parse_address, parse_units},
+    network::EXAMPLE_TOKENS,
+    node::{
+        Tx,
+        query::{self, Read},
+    },
+    show::{printable, units},
+};
+
+/// A token as people see it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Asset {
+    /// Its address; zero if a pool file gives none.
+    pub address: Address,
+    /// Its symbol: the chain's, or without a chain the pool file's. This is untrusted text.
+    pub symbol: String,
+    /// What the pool file calls it, if that is something else.
+    pub label: Option<String>,
+    /// Its decimals.
+    pub decimals: u8,
+}
+
+impl Asset {
+    /// A token that has only its symbol for a name.
+    pub fn new(address: Address, symbol: impl Into<String>, decimals: u8) -> Self {
+        Self { address, symbol: symbol.into(), label: None, decimals }
+    }
+
+    /// What to call it: as the pool file does, or else by its symbol.
+    pub fn name(&self) -> &str {
+        self.label.as_deref().unwrap_or(&self.symbol)
+    }
+
+    /// A raw amount, with the name.
+    pub fn show(&self, raw: U256) -> String {
+        format!("{} {}", units(raw, self.decimals), printable(self.name()))
+    }
+
+    /// An amount in whole tokens, as raw units.
+    pub fn parse(&self, text: &str) -> Result<U256> {
+        parse_units(text, self.decimals).with_context(|| format!("the amount of {}", self.name()))
+    }
+
+    /// Whether both are one token. Without addresses, the symbols tell.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.address == other.address && (!self.address.is_zero() || self.symbol == other.symbol)
+    }
+
+    pub(crate) fn with_label(self, label: Option<&str>) -> Self {
+        Self { label: label.filter(|label| *label != self.symbol).map(str::to_owned), ..self }
+    }
+
+    /// What to read of a token: its decimals and its symbol.
+    pub(crate) fn query(address: Address) -> (Read<u8>, Read<Bytes>) {
+        let symbol = query::call(Address::ZERO, &Tx::call(address, &IERC20::symbolCall {}), Value::Null);
+        (query::view(address, IERC20::decimalsCall {}), symbol)
+    }
+
+    /// The token, from the answers to [`Self::query`].
+    pub(crate) fn from_answers(
+        address: Address,
+        (decimals, symbol): (Result<u8>, Result<Bytes>),
+    ) -> Result<Self> {
+        let none =
+            || Error::blocked(format!("there is no token at {address}: it does not tell its decimals"));
+        let decimals = decimals.answered()?.ok_or_else(none)?;
+        Token::new(decimals, None).with_context(|| format!("the token {address}"))?;
+        // Some old tokens have no symbol, or one of type `bytes32`.
+        let symbol = symbol.answered()?.and_then(|answer| match answer.len() {
+            32 => String::from_utf8(answer.iter().copied().take_while(|&byte| byte != 0).collect()).ok(),
+            _ => String::abi_decode(&answer).ok(),
+        });
+        let symbol = symbol.filter(|symbol| (1..=64).contains(&symbol.len()));
+        Ok(Self::new(address, symbol.unwrap_or_else(|| address.to_string()), decimals))
+    }
+}
+
+/// Raw amounts of the assets with the indices of `order`, for a person.
+pub fn show_amounts(assets: &[Asset], order: &[usize], raw: &[U256]) -> String {
+    order.iter().map(|&index| assets[index].show(raw[index])).collect::<Vec<_>>().join(", ")
+}
+
+/// The index of the asset that `name` means, in any letter case. It tries the address, the pool file's
+/// symbol, the chain's symbol, the usual symbol of a well-known token, and then the index.
+pub fn find_asset(assets: &[Asset], name: &str) -> Result<usize> {
+    match named_asset(assets, name)?
+        .or_else(|| name.trim().parse().ok().filter(|&index| index < assets.len()))
+    {
+        Some(index) => Ok(index),
+        None => {
+            let names: Vec<&str> = assets.iter().map(Asset::name).collect();
+            // Never echo what may be a private key in the wrong place.
+            let name = if name.len() < 64 { name } else { "of that name" };
+            bail!("the pool has no token {name:?}; its tokens are {}", names.join(", "))
+        }
+    }
+}
+
+/// As [`find_asset`], but `None` for a name that no asset has, or an index.
+pub fn named_asset(assets: &[Asset], name: &str) -> Result<Option<usize>> {
+    let (address, name) =
+        (parse_address(name).ok().filter(|address| !address.is_zero()), name.trim().to_lowercase());
+    let is = |text: &str| text.trim().to_lowercase() == name;
+    let usual = |asset: &Asset| EXAMPLE_TOKENS.iter().any(|known| known.2 == asset.address && is(known.0));
+    let ways: [&dyn Fn(&Asset) -> bool; 4] = [
+        &|asset| Some(asset.address) == address,
+        &|asset| is(asset.name()),
+        &|asset| is(&asset.symbol),
+        &usual,
+    ];
+    let matching = |way: &dyn Fn(&Asset) -> bool| {
+        (0..assets.len()).filter(|&index| way(&assets[index])).collect::<Vec<_>>()
+    };
+    let Some(found) = ways.into_iter().map(matching).find(|found| !found.is_empty()) else { return Ok(None) };
+
+    // A file that gives one token the other's symbol must not make the trade go the wrong way.
+    let by_symbol = matching(ways[2]);
+    let rivals = if by_symbol.is_empty() || by_symbol.contains(&found[0]) {
+        found
+    } else {
+        [found, by_symbol].concat()
+    };
+    let places: Vec<String> = rivals.iter().map(|&index| assets[index].address.to_string()).collect();
+    ensure!(
+        rivals.len() == 1,
+        "several tokens are called {name:?}; give the address: {}",
+        places.join(" or ")
+    );
+    Ok(Some(rivals[0]))
+}

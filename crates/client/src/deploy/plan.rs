@@ -1,0 +1,300 @@
+//! What a deployment still has to do. Making a plan sends nothing.
+
+use std::{
+    fmt::Debug,
+    path::{Path, PathBuf},
+};
+
+use alloy::primitives::Address;
+use clp_abi::{IFactory, PoolConfig};
+
+use super::{NewPool, deposit, factory_steps};
+use crate::{
+    Client, Result, Step,
+    asset::Asset,
+    error::{Context, ensure, require},
+    input::{
+        pool_file::{PoolFile, TokenEntry},
+        record::{self, Record},
+    },
+    live::{LivePool, priced_tokens, read_tokens},
+    network::chain_title,
+    node::{Cost, Progress},
+    pool::{PoolState, curve_id, params_json},
+    stylus::{Liveness, activation_step},
+    venue::{Place, Settings},
+};
+
+/// A deployment that has been checked against the chain.
+#[derive(Debug)]
+pub struct Plan {
+    /// The pool.
+    pub new_pool: NewPool,
+    /// The pool just after its first deposit.
+    pub state: PoolState,
+    /// Where it is, or will be if no other pool is registered first.
+    pub place: Place,
+    /// What is left to do. It is empty if the pool is there and funded.
+    pub steps: Vec<Step>,
+    /// What the steps cost.
+    pub cost: Cost,
+    /// What a person should know before the steps are sent.
+    pub warnings: Vec<String>,
+    /// How many of the steps come before the deposit.
+    creation_steps: usize,
+    is_new: bool,
+    file: PoolFile,
+    record_path: PathBuf,
+    /// The record of this very pool, which an older release may have made from another program.
+    earlier: Option<Record>,
+}
+
+impl Plan {
+    /// Plans the deployment of a file's pool by the client's account. `record_path` is where its record is kept.
+    pub fn new(
+        client: &Client,
+        file: &PoolFile,
+        router: Option<Address>,
+        record_path: &Path,
+    ) -> Result<Self> {
+        if let Some(wanted) = file.chain_id.filter(|&wanted| wanted != client.chain_id) {
+            let (wanted, chain) = (chain_title(wanted), chain_title(client.chain_id));
+            crate::error::bail!("wrong chain: the pool file is for {wanted}, but the node is on {chain}");
+        }
+        Liveness::of(client, Address::ZERO)?;
+        let (new_pool, mut warnings) = (new_pool(file, client.account)?, Vec::new());
+        let earlier = earlier_record(client, &new_pool, record_path)?;
+        let pool = earlier.as_ref().map_or(new_pool.address(), |record| record.pool);
+        let router = router.or(file.router_address).or(earlier.as_ref().and_then(|record| record.router));
+        let live = client.has_code(pool)?.then(|| LivePool::load(client, pool, router)).transpose()?;
+        let is_funded = live.as_ref().is_some_and(|live| !live.books.supply.is_zero());
+        let place = match &live {
+            Some(live) => live.venue.place(),
+            None => {
+                let place = Place { pool, vault: new_pool.vault_address, pool_id: None, router };
+                file.vault.venue(place).admit(client, &new_pool)?
+            }
+        };
+        let (state, venue) =
+            (first_state(client, file, &new_pool.config, &mut warnings)?, file.vault.venue(place));
+
+        let mut steps = match &live {
+            None => factory_steps(client, file.vault, place.vault)?,
+            Some(live) if live.liveness.is_active() => Vec::new(),
+            Some(_) => vec![activation_step(client, pool, "pool's program", Default::default())?],
+        };
+        // Nodes do not simulate activations, so what follows one cannot be tried yet.
+        let can_rehearse = steps.is_empty();
+        steps.extend(live.is_none().then(|| new_pool.step()));
+        let creation_steps = steps.len();
+        if !is_funded && state.require_funded().is_ok() {
+            warnings.extend(deposit::check_rates(file, &state)?);
+            steps.extend(deposit::steps(client, &*venue, &state)?);
+            deposit::check_transfers(client, &*venue, &state)?;
+        } else {
+            // Nothing is paid, but the record keeps the Router.
+            venue.payment_steps(client, &[], Default::default())?;
+        }
+        let cost = client.rehearse_part(&steps, if can_rehearse { &steps } else { &[] })?;
+        let (is_new, file, record_path) = (live.is_none(), file.clone(), record_path.to_owned());
+        Ok(Self {
+            new_pool,
+            state,
+            place,
+            steps,
+            cost,
+            warnings,
+            creation_steps,
+            is_new,
+            file,
+            record_path,
+            earlier,
+        })
+    }
+
+    /// Whether the file has a first deposit.
+    pub fn has_deposit(&self) -> bool {
+        self.state.require_funded().is_ok()
+    }
+
+    /// Who gets each role, and the pool's options.
+    pub fn settings(&self) -> Settings {
+        self.new_pool.venue().settings(&self.new_pool)
+    }
+
+    /// Fails unless the record can be written, so that this shows before anything is paid.
+    pub fn check_record(&self) -> Result<()> {
+        let folder = self.record_path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        tempfile::tempfile_in(folder.unwrap_or(".".as_ref()))
+            .map(drop)
+            .with_context(|| format!("cannot write the record {}", self.record_path.display()))
+    }
+
+    /// Creates the pool, reads it back, writes its record and makes the first deposit. After a failure, a
+    /// new plan goes on from wherever this one stopped. It returns the record, and whether it deposited.
+    pub fn execute(&self, client: &Client, mut progress: impl FnMut(Progress)) -> Result<(Record, bool)> {
+        client.send_all(&self.steps[..self.creation_steps], &mut progress)?;
+        let pool = self.load(client)?;
+        self.read_back(client, &pool)?;
+        let record = self.record(client.chain_id, &pool);
+        record.save(&self.record_path)?;
+        if !pool.books.supply.is_zero() || !self.has_deposit() {
+            return Ok((record, false));
+        }
+        // The pool id, the rates and the time are known for sure only now.
+        let state = PoolState { tokens: pool.state()?.tokens, ..self.state.clone() };
+        deposit::check_rates(&self.file, &state)?;
+        let steps = deposit::steps(client, &*pool.venue, &state)?;
+        client.rehearse(&steps)?;
+        client.send_all(&steps, |step| {
+            progress(Progress { index: self.creation_steps + step.index, ..step })
+        })?;
+        Ok((record, true))
+    }
+
+    /// Reads the pool, once it exists.
+    pub fn load(&self, client: &Client) -> Result<LivePool> {
+        Ok(LivePool::load(client, self.place.pool, self.place.router)?.named_as_in(&self.file))
+    }
+
+    /// Compares the pool with its file, before any money goes into it.
+    fn read_back(&self, client: &Client, pool: &LivePool) -> Result<()> {
+        fn same<T: PartialEq + Debug>(what: &str, read: T, wanted: T) -> Result<()> {
+            require!(
+                read == wanted,
+                "the pool's {what} reads back as {read:?}, not {wanted:?}; no deposit was made"
+            );
+            Ok(())
+        }
+        let (config, books) = (&self.new_pool.config, &pool.books);
+        same("name", [&pool.name, &pool.symbol], [&config.name, &config.symbol])?;
+        same("vault", pool.venue.place().vault, self.new_pool.vault_address)?;
+        same("curve", pool.params, self.state.params)?;
+        same("tokens", &books.tokens, &config.tokens)?;
+        same("rate providers", &books.rate_providers, &config.rateProviders)?;
+        // The rest may have been changed since an earlier run.
+        if self.is_new {
+            let is_known = client
+                .view(self.new_pool.factory(), IFactory::isPoolFromFactoryCall { pool: pool.address })?;
+            same("factory's record", is_known, true)?;
+            same("swap fee", books.swap_fee, config.swapFee)?;
+            same("controls", &books.settings, &self.settings())?;
+        }
+        Ok(())
+    }
+
+    fn record(&self, chain_id: u64, pool: &LivePool) -> Record {
+        let (new, place) = (&self.new_pool, pool.venue.place());
+        let record = self.earlier.clone().unwrap_or_else(|| Record {
+            version: record::VERSION,
+            chain_id,
+            pool: place.pool,
+            pool_id: place.pool_id,
+            vault_version: new.vault as u8,
+            vault: place.vault,
+            router: None,
+            factory: new.factory(),
+            program: new.vault.program().address(),
+            creator: new.creator,
+            salt: new.salt(),
+            curve: curve_id(pool.params.kind()).to_owned(),
+            params: params_json(&pool.params),
+            tokens: pool.books.tokens.clone(),
+        });
+        Record { router: place.router, ..record }
+    }
+}
+
+fn new_pool(file: &PoolFile, creator: Address) -> Result<NewPool> {
+    let tokens = file.tokens.iter().map(|entry| entry.address).collect::<Option<_>>();
+    let config = PoolConfig {
+        name: file.name.clone(),
+        symbol: file.symbol.clone(),
+        curve: file.params.kind() as u8,
+        params: file.params.values(),
+        tokens: tokens.context("to deploy, every token needs an `address`")?,
+        rateProviders: file.tokens.iter().map(|entry| entry.rate_provider.unwrap_or_default()).collect(),
+        swapFee: file.swap_fee,
+    };
+    let vault_address = file.vault_address.unwrap_or(file.vault.usual_address());
+    Ok(NewPool {
+        vault: file.vault,
+        vault_address,
+        creator,
+        config,
+        controls: file.controls.clone(),
+        label: file.salt.clone(),
+    })
+}
+
+/// The file's pool after its first deposit, with the chain's decimals and rates.
+fn first_state(
+    client: &Client,
+    file: &PoolFile,
+    config: &PoolConfig,
+    warnings: &mut Vec<String>,
+) -> Result<PoolState> {
+    let (assets, rates) = read_tokens(client, &config.tokens, &config.rateProviders)?;
+    let assets = assets
+        .into_iter()
+        .zip(&file.tokens)
+        .map(|(asset, entry)| agreed(asset, entry, warnings))
+        .collect::<Result<Vec<_>>>()?;
+    Ok(PoolState {
+        name: file.name.clone(),
+        vault: file.vault,
+        params: file.params,
+        curve: file.params.build()?,
+        tokens: priced_tokens(&assets, &rates)?,
+        balances: file
+            .tokens
+            .iter()
+            .zip(&assets)
+            .map(|(entry, asset)| entry.deposit_raw(asset))
+            .collect::<Result<_>>()?,
+        assets,
+        swap_fee: file.swap_fee,
+        order: file.order.clone(),
+    })
+}
+
+/// The token as the chain has it, which must agree with the file.
+fn agreed(asset: Asset, entry: &TokenEntry, warnings: &mut Vec<String>) -> Result<Asset> {
+    let asset = asset.with_label(entry.symbol.as_deref());
+    let (name, decimals) = (asset.name(), entry.decimals.unwrap_or(asset.decimals));
+    ensure!(
+        decimals == asset.decimals,
+        "the pool file gives {name} {decimals} decimals, but it has {}",
+        asset.decimals
+    );
+    ensure!(
+        entry.rate.is_none() || entry.rate_provider.is_some(),
+        "{name} has a `rate` but no `rate_provider`"
+    );
+    if !name.eq_ignore_ascii_case(&asset.symbol) {
+        warnings.push(format!(
+            "the pool file calls {} {name:?}, but the chain calls it {:?}",
+            asset.address, asset.symbol
+        ));
+    }
+    Ok(asset)
+}
+
+/// The record at `path`, if it is of this pool. A record of another live pool is never overwritten.
+fn earlier_record(client: &Client, new_pool: &NewPool, path: &Path) -> Result<Option<Record>> {
+    if !path.exists() {
+        return Ok(None);
+    }
+    let record = Record::load(path)?;
+    // A development chain forgets its pools when it restarts.
+    if record.chain_id == client.chain_id && !client.has_code(record.pool)? {
+        return Ok(None);
+    }
+    ensure!(
+        (record.chain_id, record.creator, record.salt) == (client.chain_id, client.account, new_pool.salt()),
+        "{} records the pool {}, which has other settings or another creator. To deploy a second pool, give --record another file",
+        path.display(),
+        record.pool
+    );
+    Ok(Some(record))
+}

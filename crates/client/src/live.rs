@@ -1,0 +1,190 @@
+//! Reading a deployed pool.
+
+use std::sync::Arc;
+
+use alloy::primitives::{Address, U256};
+use clp_abi::{
+    external::IRateProvider,
+    layout::{Slot, header},
+};
+use clp_math::{Params, Token};
+
+use crate::{
+    Answered, Client, Error, Result,
+    asset::{Asset, show_amounts},
+    error::{Context, require},
+    input::pool_file::PoolFile,
+    network::chain_title,
+    node::query,
+    pool::PoolState,
+    storage::{Fields, Words, low_address},
+    stylus::Liveness,
+    venue::{BalancerV2, Books, Place, Vault, Venue},
+};
+
+const DEFINITION: Fields =
+    &[(Slot::Header, 1), (Slot::Vault, 1), (Slot::Params, 3), (Slot::Name, 3), (Slot::Symbol, 3)];
+
+/// A deployed pool, as it was when it was read. Reading it needs neither its program nor its rate providers.
+#[derive(Clone, Debug)]
+pub struct LivePool {
+    /// The pool.
+    pub address: Address,
+    /// Its share token's name. This is untrusted text.
+    pub name: String,
+    /// Its share token's symbol. This is untrusted text.
+    pub symbol: String,
+    /// Where it is traded.
+    pub venue: Arc<dyn Venue>,
+    /// Its curve.
+    pub params: Params,
+    /// Its tokens.
+    pub assets: Vec<Asset>,
+    /// The tokens' indices in the order in which people know them.
+    pub order: Vec<usize>,
+    /// Each token's rate: `None` without a provider, and the cause if its provider fails.
+    pub rates: Vec<Rate>,
+    /// Its balances, fees and roles.
+    pub books: Books,
+    /// Whether its program runs.
+    pub liveness: Liveness,
+}
+
+/// A token's rate: `None` without a provider, and the cause if its provider fails.
+pub type Rate = Option<Result<U256, String>>;
+
+/// Each token, and its provider's rate.
+pub(crate) fn read_tokens(
+    client: &Client,
+    tokens: &[Address],
+    providers: &[Address],
+) -> Result<(Vec<Asset>, Vec<Rate>)> {
+    let rate = |provider: &Address| {
+        (!provider.is_zero()).then(|| query::view(*provider, IRateProvider::getRateCall {}))
+    };
+    let assets: Vec<_> = tokens.iter().map(|&token| Asset::query(token)).collect();
+    let (assets, rates) = client.read((assets, providers.iter().map(rate).collect::<Vec<_>>()))?;
+    let settle = |rate: Result<U256>| match rate {
+        Err(error) if error.kind().is_fact() => Ok(Err(error.to_string())),
+        other => other.map(Ok),
+    };
+    Ok((
+        tokens
+            .iter()
+            .zip(assets)
+            .map(|(&token, answers)| Asset::from_answers(token, answers))
+            .collect::<Result<_>>()?,
+        rates.into_iter().map(|rate| rate.map(settle).transpose()).collect::<Result<_>>()?,
+    ))
+}
+
+/// The tokens as the mathematics needs them. It fails if a rate is missing.
+pub(crate) fn priced_tokens(assets: &[Asset], rates: &[Rate]) -> Result<Vec<Token>> {
+    let token = |(asset, rate): (&Asset, &Rate)| {
+        let rate = rate.clone().transpose().map_err(Error::blocked);
+        rate.and_then(|rate| Ok(Token::new(asset.decimals, rate)?))
+            .with_context(|| format!("the rate provider of {}", asset.name()))
+    };
+    assets.iter().zip(rates).map(token).collect()
+}
+
+impl LivePool {
+    /// Reads the pool at `address`. Without a `router`, a V3 pool is traded through Arbitrum One's.
+    pub fn load(client: &Client, address: Address, router: Option<Address>) -> Result<Self> {
+        let (code, liveness, words) = client.read((
+            query::code(address),
+            Liveness::query(address),
+            Words::query(address, DEFINITION),
+        ))?;
+        let (code, words) = (code?, Words::from_answers(DEFINITION, words)?);
+        require!(!code.is_empty(), "there is no contract at {address} on {}", chain_title(client.chain_id));
+        require!(
+            code.starts_with(&[0xef, 0xf0]),
+            "{address} is not a stylus-clp pool: its code is not a Stylus program"
+        );
+        let no_pool = || Error::blocked(format!("{address} is not a stylus-clp pool"));
+        let (params, registration) = (words.params().ok_or_else(no_pool)?, words.at(Slot::Vault, 0));
+
+        // Only a V2 pool keeps its own fee, which is never zero.
+        let kind = if words.header(header::SWAP_FEE) != 0 { Vault::V2 } else { Vault::V3 };
+        let pool_id = Some(BalancerV2::pool_id(address, registration));
+        let venue = kind.venue(Place { pool: address, vault: low_address(registration), pool_id, router });
+        let books = venue.books(client).answered()?;
+        let count = params.kind().token_count();
+        let whole = |books: &Books| {
+            [books.tokens.len(), books.rate_providers.len(), books.balances.len(), books.settled.1.len()]
+                == [count; 4]
+        };
+        let books = books.filter(whole).ok_or_else(no_pool)?;
+        let (assets, rates) = read_tokens(client, &books.tokens, &books.rate_providers)?;
+        let (name, symbol, liveness) =
+            (words.text(Slot::Name), words.text(Slot::Symbol), Liveness::from_answer(client, liveness)?);
+        Ok(Self {
+            address,
+            name,
+            symbol,
+            venue,
+            params,
+            assets,
+            order: (0..count).collect(),
+            rates,
+            books,
+            liveness,
+        })
+    }
+
+    /// Takes the tokens' names and order from the pool's file, if it has the same tokens.
+    pub fn named_as_in(mut self, file: &PoolFile) -> Self {
+        if file.tokens.iter().map(|token| token.address).eq(self.books.tokens.iter().copied().map(Some)) {
+            let named = |(asset, entry): (Asset, &crate::input::pool_file::TokenEntry)| {
+                asset.with_label(entry.symbol.as_deref())
+            };
+            self.assets = self.assets.into_iter().zip(&file.tokens).map(named).collect();
+            self.order = file.order.clone();
+        }
+        self
+    }
+
+    /// What a quote needs. It fails while a rate provider does.
+    pub fn state(&self) -> Result<PoolState> {
+        Ok(PoolState {
+            name: self.name.clone(),
+            vault: self.venue.kind(),
+            params: self.params,
+            curve: self.params.build()?,
+            assets: self.assets.clone(),
+            tokens: priced_tokens(&self.assets, &self.rates)?,
+            balances: self.books.settled.1.clone(),
+            swap_fee: self.books.swap_fee,
+            order: self.order.clone(),
+        })
+    }
+
+    /// Raw amounts of each token, for a person.
+    pub fn show(&self, raw: &[U256]) -> String {
+        show_amounts(&self.assets, &self.order, raw)
+    }
+
+    /// Whether the pool or its whole Vault is paused.
+    pub fn is_paused(&self) -> bool {
+        self.books.pool_paused || self.books.vault_paused
+    }
+
+    /// Fails unless the pool's program runs.
+    pub fn require_running(&self) -> Result<()> {
+        let (liveness, pool) = (self.liveness, self.address);
+        require!(
+            liveness.is_active(),
+            "the pool's program is {liveness}; `clp keepalive {pool}` makes it run again"
+        );
+        Ok(())
+    }
+
+    /// Fails unless the pool takes swaps and joins.
+    pub fn require_open(&self) -> Result<()> {
+        self.require_running()?;
+        require!(!self.books.vault_paused, "the pool's Vault is paused; exits still work");
+        require!(!self.books.pool_paused, "the pool is paused");
+        Ok(())
+    }
+}

@@ -1,0 +1,177 @@
+//! A blocking client for one account, on nodes that fail, lag and limit their callers.
+
+mod delivery;
+pub mod query;
+mod read;
+mod rehearsal;
+mod revert;
+mod send;
+mod transport;
+mod tx;
+
+use std::{
+    sync::{Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
+};
+
+use alloy::{
+    primitives::{Address, Bytes, U64, U256},
+    signers::local::PrivateKeySigner,
+    sol_types::SolCall,
+};
+pub use rehearsal::Cost;
+pub(crate) use rehearsal::in_sequence;
+pub use revert::Reverted;
+pub use send::Progress;
+use serde_json::json;
+pub use tx::{Receipt, Step, Tx};
+
+use self::transport::Transport;
+use crate::{Error, ErrorKind, Result, error::Context};
+
+/// How long a read is tried, and a transaction waited for, unless the caller says otherwise.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+
+/// The most requests in a batch, until a node refuses so many.
+const BATCH_LIMIT: usize = 50;
+
+/// How far behind the chain a node may be for [`Client::afresh`] to find out.
+const LAG: Duration = Duration::from_millis(1500);
+
+/// What the client has learnt so far.
+struct Session {
+    /// The newest block that any node has shown.
+    block: u64,
+    /// When a node last had that as its newest.
+    checked_at: Option<Instant>,
+    /// The next transaction's nonce, once it has been read.
+    nonce: Option<u64>,
+    /// How many of the client's transactions were mined.
+    mined: u64,
+    batch_limit: usize,
+}
+
+/// A node, and the account that sends to it. Its calls block, so an asynchronous program must make
+/// them on a thread of their own.
+pub struct Client {
+    /// The chain's id.
+    pub chain_id: u64,
+    /// The sender; zero if the client only reads.
+    pub account: Address,
+    /// How long a swap and its Permit2 allowance stay valid: twenty minutes at first.
+    pub validity: Duration,
+    key: Option<PrivateKeySigner>,
+    patience: Duration,
+    transport: Transport,
+    session: Mutex<Session>,
+}
+
+impl Client {
+    /// Connects to a node, to read.
+    pub fn connect(url: &str) -> Result<Self> {
+        Self::connect_with(url, PATIENCE)
+    }
+
+    /// Connects to a node. Each read is tried for `patience`, and each transaction waited for as long.
+    pub fn connect_with(url: &str, patience: Duration) -> Result<Self> {
+        let session = Session { block: 0, checked_at: None, nonce: None, mined: 0, batch_limit: BATCH_LIMIT };
+        let mut client = Self {
+            chain_id: 0,
+            account: Address::ZERO,
+            validity: Duration::from_secs(20 * 60),
+            key: None,
+            patience,
+            transport: Transport::new(url, (patience / 4).max(Duration::from_secs(1)))?,
+            session: Mutex::new(session),
+        };
+        client.chain_id = client.request::<U64>("eth_chainId", json!([]))?.to();
+        Ok(client)
+    }
+
+    /// Signs with `key`.
+    pub fn with_key(self, key: PrivateKeySigner) -> Self {
+        Self { key: Some(key.clone()), ..self.with_account(key.address()) }
+    }
+
+    /// Plans for `account`. It can send only if the node signs for that account.
+    pub fn with_account(self, account: Address) -> Self {
+        self.session().nonce = None;
+        Self { account, key: None, ..self }
+    }
+
+    /// Sends from the first of a development node's own accounts, which needs no key.
+    pub fn with_dev_account(self) -> Result<Self> {
+        let accounts: Vec<Address> = self.request("eth_accounts", json!([]))?;
+        self.session().checked_at = None;
+        Ok(self.with_account(*accounts.first().context("the node has no development account")?))
+    }
+
+    fn session(&self) -> MutexGuard<'_, Session> {
+        self.session.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The newest block that the client has seen.
+    pub fn block(&self) -> u64 {
+        self.session().block
+    }
+
+    /// Calls a view.
+    pub fn view<C: SolCall + 'static>(&self, to: Address, call: C) -> Result<C::Return> {
+        self.get(query::view(to, call))
+    }
+
+    /// An account's code.
+    pub fn code(&self, address: Address) -> Result<Bytes> {
+        self.get(query::code(address))
+    }
+
+    /// Whether an account has code.
+    pub fn has_code(&self, address: Address) -> Result<bool> {
+        Ok(!self.code(address)?.is_empty())
+    }
+
+    /// When a swap that is planned now expires. A quiet chain's last block can be old, so the machine's
+    /// clock counts too.
+    pub fn deadline(&self, block_time: u64) -> U256 {
+        let clock = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
+        U256::from(clock.max(block_time)) + U256::from(self.validity.as_secs())
+    }
+
+    /// Runs `attempt`, and runs it again if it failed only because it saw an old state.
+    ///
+    /// `attempt` must read all that it needs, and may send transactions, of which only the last may be
+    /// one that must not happen twice. It is repeated after [`ErrorKind::Stale`]; and once after a
+    /// refusal by the chain's state, if it mined nothing and a newer block appears within 1.5 seconds.
+    pub fn afresh<T, E: AsRef<dyn std::error::Error>>(
+        &self,
+        mut attempt: impl FnMut() -> Result<T, E>,
+    ) -> Result<T, E> {
+        let mut may_wait = true;
+        for _ in 0..4 {
+            let (block, mined) = (self.block(), self.session().mined);
+            let error = match attempt() {
+                Ok(value) => return Ok(value),
+                Err(error) => error,
+            };
+            let again = match Error::among(error.as_ref()).map(Error::kind) {
+                Some(ErrorKind::Stale { .. }) => true,
+                Some(kind) if kind.is_fact() && self.session().mined == mined => {
+                    std::mem::take(&mut may_wait) && self.catch_up() > block
+                }
+                _ => false,
+            };
+            if !again {
+                return Err(error);
+            }
+        }
+        attempt()
+    }
+
+    /// The newest block, after the time in which a node that lags has caught up.
+    fn catch_up(&self) -> u64 {
+        std::thread::sleep(LAG);
+        // The caller's own error stands if the node fails now.
+        _ = self.read_until(query::integer("eth_blockNumber", Vec::new(), None), Instant::now() + LAG);
+        self.block()
+    }
+}

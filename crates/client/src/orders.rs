@@ -1,0 +1,141 @@
+//! Swaps, joins and exits, planned as transactions. Planning sends nothing.
+
+use std::str::FromStr;
+
+use alloy::primitives::U256;
+use clp_abi::external::IERC20;
+use clp_math::{ONE, Rounding, Swap, SwapKind, mul_div, shares};
+
+use crate::{
+    Client, Error, Result, Step,
+    error::{ensure, require},
+    input::number::parse_fraction,
+    live::LivePool,
+    show::decimal,
+    venue::Payment,
+};
+
+/// How much worse than quoted a result may be. It reads from text such as `0.1%` or `5bp`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Slippage(U256);
+
+impl FromStr for Slippage {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        // A bare 0.5 could mean half or half a percent.
+        let fraction = parse_fraction(text)?;
+        ensure!(
+            fraction.is_zero() || text.trim_end().ends_with(|c: char| !c.is_ascii_digit()),
+            "give a unit, as in 0.5% or 50bp"
+        );
+        ensure!(fraction < ONE, "it must be below 100%");
+        Ok(Self(fraction))
+    }
+}
+
+impl Slippage {
+    /// The least to accept for `quoted`, rounded down.
+    pub fn least(self, quoted: U256) -> Result<U256> {
+        Ok(mul_div(quoted, ONE - self.0, ONE, Rounding::Down)?)
+    }
+
+    /// The most to pay for `quoted`, rounded up.
+    pub fn most(self, quoted: U256) -> Result<U256> {
+        Ok(mul_div(quoted, ONE + self.0, ONE, Rounding::Up)?)
+    }
+}
+
+/// A planned operation. `T` is one raw amount for a swap, and one for each token otherwise.
+#[derive(Clone, Debug)]
+pub struct Order<T> {
+    /// What the pool would pay or take as it was read.
+    pub quoted: T,
+    /// The worst that the transaction accepts.
+    pub limit: T,
+    /// The approvals that are missing, and then the operation itself.
+    pub steps: Vec<Step>,
+}
+
+impl LivePool {
+    /// Plans a swap for the client's account.
+    pub fn plan_swap(&self, client: &Client, swap: &Swap, slippage: Slippage) -> Result<Order<U256>> {
+        self.require_open()?;
+        let (quoted, deadline) = (self.state()?.quote(swap)?, client.deadline(self.books.time));
+        require!(!quoted.is_zero() && !swap.amount.is_zero(), "the swap would pay nothing");
+        let (limit, needed, most) = match swap.kind {
+            SwapKind::ExactIn => (slippage.least(quoted)?, swap.amount, swap.amount),
+            SwapKind::ExactOut => (slippage.most(quoted)?, quoted, slippage.most(quoted)?),
+        };
+        let mut steps = self.venue.payment_steps(
+            client,
+            &[Payment { asset: &self.assets[swap.token_in], needed, most }],
+            deadline,
+        )?;
+        steps.push(Step::new(
+            "swap",
+            self.venue.swap(client.account, &self.books.tokens, swap, limit, deadline),
+            300_000,
+        ));
+        Ok(Order { quoted, limit, steps })
+    }
+
+    /// The shares that the client's account holds.
+    pub fn shares_held(&self, client: &Client) -> Result<U256> {
+        self.require_running()?;
+        client.view(self.address, IERC20::balanceOfCall { account: client.account })
+    }
+
+    /// The shares that a proportional join gives for at most `amount` of token `index`.
+    pub fn shares_for(&self, index: usize, amount: U256) -> Result<U256> {
+        let (supply, balances) = self.share_basis()?;
+        let name = self.assets[index].name();
+        require!(
+            !balances[index].is_zero(),
+            "the pool holds no {name}, so a join takes none; name another token"
+        );
+        Ok(mul_div(amount, *supply, balances[index], Rounding::Down)?)
+    }
+
+    fn share_basis(&self) -> Result<&(U256, Vec<U256>)> {
+        require!(!self.books.supply.is_zero(), "the pool is empty: it has no first deposit");
+        Ok(&self.books.settled)
+    }
+
+    /// Plans a proportional join for `shares`.
+    pub fn plan_join(&self, client: &Client, shares: U256, slippage: Slippage) -> Result<Order<Vec<U256>>> {
+        self.require_open()?;
+        self.state()?;
+        ensure!(!shares.is_zero(), "the join would give no shares");
+        let (supply, balances) = self.share_basis()?;
+        let quoted = shares::amounts_in(balances, shares, *supply)?;
+        let limit = quoted.iter().map(|&amount| slippage.most(amount)).collect::<Result<Vec<_>>>()?;
+        let payment =
+            |index: usize| Payment { asset: &self.assets[index], needed: quoted[index], most: limit[index] };
+        let payments: Vec<_> = (0..quoted.len()).map(payment).collect();
+        let mut steps = self.venue.payment_steps(client, &payments, client.deadline(self.books.time))?;
+        if let Some([each, total]) = self.books.settings.cap {
+            let room = each.saturating_sub(self.shares_held(client)?).min(total.saturating_sub(*supply));
+            require!(
+                shares <= room,
+                "the join gives {} shares, but the pool's cap leaves room for {}",
+                decimal(shares),
+                decimal(room)
+            );
+        }
+        steps.push(Step::new(
+            "join",
+            self.venue.join(client.account, &self.books.tokens, shares, &limit),
+            400_000,
+        ));
+        Ok(Order { quoted, limit, steps })
+    }
+
+    /// Plans a proportional exit of `shares`, by whichever way is open.
+    pub fn plan_exit(&self, client: &Client, shares: U256, slippage: Slippage) -> Result<Order<Vec<U256>>> {
+        let (supply, balances) = self.share_basis()?;
+        let quoted = shares::amounts_out(balances, shares, *supply)?;
+        let limit = quoted.iter().map(|&amount| slippage.least(amount)).collect::<Result<Vec<_>>>()?;
+        Ok(Order { steps: self.venue.exit_steps(client, self, shares, &limit)?, quoted, limit })
+    }
+}

@@ -1,0 +1,219 @@
+//! Where pools are traded. Each venue is one file, behind [`Venue`].
+
+mod allowance;
+mod v2;
+mod v3;
+
+use std::{fmt::Debug, str::FromStr, sync::Arc};
+
+use alloy::primitives::{Address, B256, I256, U256};
+use clp_math::{AnyCurve, Swap, Token};
+pub use v2::BalancerV2;
+pub use v3::BalancerV3;
+
+use crate::{
+    Client, Error, Result, Step, Tx,
+    asset::Asset,
+    deploy::NewPool,
+    live::LivePool,
+    network,
+    pool::PoolState,
+    programs::{Program, V2_POOL, V3_POOL},
+    route::Leg,
+};
+
+/// Which kind of venue a pool is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Vault {
+    /// Balancer V2.
+    V2 = 2,
+    /// Balancer V3.
+    V3 = 3,
+}
+
+impl FromStr for Vault {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.trim_start_matches(['v', 'V']) {
+            "2" => Ok(Self::V2),
+            "3" => Ok(Self::V3),
+            _ => Err(Error::invalid("must be 2 or 3")),
+        }
+    }
+}
+
+impl Vault {
+    /// The program of its pools.
+    pub fn program(self) -> &'static Program {
+        if self == Self::V2 { &V2_POOL } else { &V3_POOL }
+    }
+
+    /// Its address on Arbitrum One.
+    pub fn usual_address(self) -> Address {
+        if self == Self::V2 { network::V2_VAULT } else { network::V3_VAULT }
+    }
+
+    /// The highest swap fee of its pools.
+    pub fn max_swap_fee(self) -> U256 {
+        if self == Self::V2 { clp_math::v2::MAX_SWAP_FEE } else { clp_math::v3::MAX_SWAP_FEE }
+    }
+
+    /// The other side of a swap in raw units, with this vault's rounding of fee and scaling.
+    pub fn quote(
+        self,
+        curve: &AnyCurve,
+        tokens: &[Token],
+        balances: &[U256],
+        fee: U256,
+        swap: &Swap,
+    ) -> clp_math::Result<U256> {
+        match self {
+            Self::V2 => clp_math::v2::quote(curve, tokens, balances, fee, swap),
+            Self::V3 => clp_math::v3::quote(curve, tokens, balances, fee, swap),
+        }
+    }
+
+    /// The venue of the pool at `place`.
+    pub fn venue(self, place: Place) -> Arc<dyn Venue> {
+        match self {
+            Self::V2 => Arc::new(BalancerV2(place)),
+            Self::V3 => Arc::new(BalancerV3(place)),
+        }
+    }
+}
+
+/// A pool and the contracts through which it is traded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    /// The pool.
+    pub pool: Address,
+    /// The contract that holds its tokens.
+    pub vault: Address,
+    /// Its id there, on a venue that has ids.
+    pub pool_id: Option<B256>,
+    /// The contract that accounts call, on a venue that has one.
+    pub router: Option<Address>,
+}
+
+/// What a venue knows of a pool now. None of it needs the pool's program to run.
+#[derive(Clone, Debug, Default)]
+pub struct Books {
+    /// The tokens, in the Vault's order.
+    pub tokens: Vec<Address>,
+    /// Each token's rate provider, or zero.
+    pub rate_providers: Vec<Address>,
+    /// The balances, in raw units.
+    pub balances: Vec<U256>,
+    /// The supply of shares.
+    pub supply: U256,
+    /// The supply and balances that the next operation meets, after the protocol's pending fees.
+    pub settled: (U256, Vec<U256>),
+    /// The swap fee.
+    pub swap_fee: U256,
+    /// The protocol's share of the swap fees.
+    pub protocol_fee: U256,
+    /// Whether the pool itself is paused.
+    pub pool_paused: bool,
+    /// Whether the whole Vault is paused.
+    pub vault_paused: bool,
+    /// Whether the pool is in V3's recovery mode.
+    pub recovering: bool,
+    /// Who may do what.
+    pub settings: Settings,
+    /// The time of the block that was read.
+    pub time: u64,
+}
+
+/// A pool's roles and options.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Settings {
+    /// Each role's key in a pool file, and its holder. Zero is nobody.
+    pub roles: Vec<(&'static str, Address)>,
+    /// The limits on shares, for each holder and in all.
+    pub cap: Option<[U256; 2]>,
+    /// A contract that can change or refuse the pool's operations.
+    pub hooks: Option<Address>,
+    /// Each option's key in a pool file, and whether it is on.
+    pub options: Vec<(&'static str, bool)>,
+}
+
+/// A token that an account is about to pay.
+#[derive(Clone, Copy, Debug)]
+pub struct Payment<'a> {
+    /// The token.
+    pub asset: &'a Asset,
+    /// What the account must hold.
+    pub needed: U256,
+    /// What the venue may take.
+    pub most: U256,
+}
+
+/// One pool's place of trade. Lists of tokens and amounts are in the Vault's order.
+pub trait Venue: Debug + Send + Sync {
+    /// Which kind of venue it is.
+    fn kind(&self) -> Vault;
+
+    /// The addresses.
+    fn place(&self) -> Place;
+
+    /// Reads the pool.
+    fn books(&self, client: &Client) -> Result<Books>;
+
+    /// A swap. `limit` is the least to receive or the most to pay.
+    fn swap(&self, account: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx;
+
+    /// Swaps on several pools of this venue as one transaction, which pays at most `limits` of `tokens`.
+    /// A negative limit is the least to receive. Each leg comes with its pool's place.
+    fn route(
+        &self,
+        account: Address,
+        tokens: &[Address],
+        legs: &[(Place, Leg)],
+        limits: &[I256],
+        deadline: U256,
+    ) -> Result<Tx>;
+
+    /// The first deposit.
+    fn first_join(&self, account: Address, tokens: &[Address], amounts: &[U256]) -> Tx;
+
+    /// A proportional join for `shares`.
+    fn join(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256]) -> Tx;
+
+    /// The ordinary proportional exit of `shares`.
+    fn exit(&self, account: Address, tokens: &[Address], shares: U256, least: &[U256]) -> Tx;
+
+    /// The approvals that are missing for these payments, and for them only. It fails if the account
+    /// holds too little, or if what would get an allowance is not this venue's.
+    fn payment_steps(&self, client: &Client, payments: &[Payment], deadline: U256) -> Result<Vec<Step>>;
+
+    /// The steps of whichever proportional exit is open, or else who must do what.
+    fn exit_steps(&self, client: &Client, pool: &LivePool, shares: U256, least: &[U256])
+    -> Result<Vec<Step>>;
+
+    /// A new pool's controls, as the factory takes them.
+    fn encoded_controls(&self, new: &NewPool) -> Vec<u8>;
+
+    /// The factory's call that creates a pool.
+    fn creation(&self, new: &NewPool) -> Tx;
+
+    /// What [`Self::books`] will say of a new pool.
+    fn settings(&self, new: &NewPool) -> Settings;
+
+    /// Fails if the venue is not there or would not take this pool. Otherwise it returns the place that
+    /// the pool will have if it is the next one created.
+    fn admit(&self, client: &Client, new: &NewPool) -> Result<Place>;
+
+    /// The supply after a first deposit of the pool's balances, and how many bits a balance may have.
+    fn first_supply(&self, pool: &PoolState) -> (clp_math::Result<U256>, usize);
+}
+
+/// The error for an address that is no Vault.
+fn no_vault(client: &Client, kind: Vault, address: Address) -> Error {
+    let (chain, flag) =
+        (network::chain_title(client.chain_id), if kind == Vault::V2 { "--balancer" } else { "--v3" });
+    Error::blocked(format!(
+        "there is no Balancer V{} Vault at {address} on {chain}. Give its address under [addresses], or for a trial use `clp node {flag}`",
+        kind as u8
+    ))
+}

@@ -1,0 +1,308 @@
+//! Balancer V3. Accounts call a Router, and the Vault keeps the shares, fee and roles.
+
+use alloy::{
+    primitives::{Address, Bytes, I256, U256, bytes},
+    sol_types::{SolError, SolValue},
+};
+use clp_abi::{
+    IFactory,
+    IV3Pool::SenderIsNotVault,
+    V3Controls,
+    external::{IHooks, IRouter, IVaultV3},
+};
+use clp_math::{Curve, Rounding, Swap, SwapKind};
+use serde_json::json;
+
+use super::{Books, Payment, Place, Settings, Vault, Venue, allowance, no_vault};
+use crate::{
+    Answered, Client, Result, Step, Tx,
+    asset::Asset,
+    deploy::NewPool,
+    error::{Context, bail, require},
+    live::LivePool,
+    network::V3_ROUTER,
+    node::query::{self, view, view_from},
+    pool::PoolState,
+    route::Leg,
+};
+
+/// Code that answers `true` to anything. It stands in for a factory that has made the pool.
+const SAYS_YES: Bytes = bytes!("60015f5260205ff3");
+
+/// A pool on a Balancer V3 Vault.
+#[derive(Clone, Copy, Debug)]
+pub struct BalancerV3(pub Place);
+
+fn controls(new: &NewPool) -> V3Controls {
+    let controls = &new.controls;
+    V3Controls {
+        pauseManager: controls.pause_manager.unwrap_or(new.creator),
+        swapFeeManager: controls.owner.unwrap_or(new.creator),
+        poolCreator: controls.pool_creator,
+        pauseWindow: controls.pause_window,
+        hooks: controls.hooks,
+        enableDonation: controls.donations,
+        disableUnbalancedLiquidity: !controls.unbalanced_liquidity,
+        paysYieldFees: controls.yield_fees,
+    }
+}
+
+fn settings(
+    roles: IVaultV3::RoleAccounts,
+    hooks: Address,
+    options: IVaultV3::LiquidityManagement,
+    yield_fees: bool,
+) -> Settings {
+    Settings {
+        roles: vec![
+            ("owner", roles.swapFeeManager),
+            ("pause_manager", roles.pauseManager),
+            ("pool_creator", roles.poolCreator),
+        ],
+        cap: None,
+        hooks: Some(hooks).filter(|hooks| !hooks.is_zero()),
+        options: vec![
+            ("donations", options.enableDonation),
+            ("unbalanced_liquidity", !options.disableUnbalancedLiquidity),
+            ("yield_fees", yield_fees),
+        ],
+    }
+}
+
+fn liquidity_management(new: &NewPool) -> IVaultV3::LiquidityManagement {
+    (!new.controls.unbalanced_liquidity, false, false, new.controls.donations).into()
+}
+
+fn token_configs(new: &NewPool) -> Vec<IVaultV3::TokenConfig> {
+    let config = |(&token, &provider): (&Address, &Address)| {
+        (token, u8::from(!provider.is_zero()), provider, new.controls.yield_fees && !provider.is_zero())
+            .into()
+    };
+    new.config.tokens.iter().zip(&new.config.rateProviders).map(config).collect()
+}
+
+impl BalancerV3 {
+    fn router(&self) -> Address {
+        self.0.router.unwrap_or(V3_ROUTER)
+    }
+
+    /// Checks that the Router is this Vault's, before it is trusted with tokens, and returns its Permit2.
+    ///
+    /// The deployed Routers have no getter for their Vault. But each lets only its Vault call its hooks.
+    fn check_router(&self, client: &Client) -> Result<Address> {
+        let (vault, router) = (self.0.vault, self.router());
+        let hook = |from: Address| {
+            view_from(from, router, IRouter::querySwapHookCall { params: Default::default() })
+        };
+        let (permit2, stranger, own) =
+            client.read((view(router, IRouter::getPermit2Call {}), hook(Address::ZERO), hook(vault)))?;
+        let is_turned_away = |answer: Result<U256>| match answer {
+            Err(error)
+                if error.revert_data().is_some_and(|data| data.starts_with(&SenderIsNotVault::SELECTOR)) =>
+            {
+                Ok(true)
+            }
+            other => other.answered().map(|_| false),
+        };
+        let permit2 = permit2.answered()?;
+        require!(
+            permit2.is_some() && is_turned_away(stranger)?,
+            "there is no Balancer V3 Router at {router}; give its address"
+        );
+        require!(!is_turned_away(own)?, "the Router {router} belongs to another Vault than {vault}");
+        Ok(permit2.unwrap_or_default())
+    }
+
+    /// Asks the hooks what the Vault will ask them when the pool is registered.
+    fn check_hooks(&self, client: &Client, new: &NewPool) -> Result<()> {
+        let (Place { pool, vault, .. }, hooks, factory) = (self.0, new.controls.hooks, new.factory());
+        let question = IHooks::onRegisterCall {
+            factory,
+            pool,
+            tokens: token_configs(new),
+            options: liquidity_management(new),
+        };
+        let consent = query::call(
+            vault,
+            &Tx::call(hooks, &question),
+            json!({ factory.to_string(): { "code": SAYS_YES } }),
+        );
+        let (code, flags, consent) =
+            client.read((query::code(hooks), view(hooks, IHooks::getHookFlagsCall {}), consent))?;
+        require!(!code?.is_empty(), "there is no hooks contract at {hooks}");
+        let flags = flags.answered()?;
+        require!(flags.is_some(), "{hooks} is not a hooks contract: it does not answer getHookFlags()");
+        let refusal = || format!("the hooks at {hooks} would not accept the pool");
+        require!(consent.with_context(refusal)?[..] == true.abi_encode(), "{}", refusal());
+        require!(
+            !flags.is_some_and(|flags| flags[0]) || !new.controls.unbalanced_liquidity,
+            "the hooks at {hooks} adjust amounts, which the Vault allows only with `unbalanced_liquidity = false`"
+        );
+        Ok(())
+    }
+}
+
+impl Venue for BalancerV3 {
+    fn kind(&self) -> Vault {
+        Vault::V3
+    }
+
+    fn place(&self) -> Place {
+        Place { pool_id: None, router: Some(self.router()), ..self.0 }
+    }
+
+    fn books(&self, client: &Client) -> Result<Books> {
+        let Place { pool, vault, .. } = self.0;
+        let (held, config, supply, data, pool_paused, vault_paused, roles, hooks, time) = client.read((
+            view(vault, IVaultV3::getPoolTokenInfoCall { pool }),
+            view(vault, IVaultV3::getPoolConfigCall { pool }),
+            view(vault, IVaultV3::totalSupplyCall { pool }),
+            view(vault, IVaultV3::getPoolDataCall { pool }),
+            view(vault, IVaultV3::isPoolPausedCall { pool }),
+            view(vault, IVaultV3::isVaultPausedCall {}),
+            view(vault, IVaultV3::getPoolRoleAccountsCall { pool }),
+            view(vault, IVaultV3::getHooksConfigCall { pool }),
+            query::block_time(),
+        ))?;
+        let (held, config, supply, pool_paused, vault_paused) =
+            (held?, config?, supply?, pool_paused?, vault_paused?);
+        // The Vault takes its pending yield fee before anything but a recovery exit.
+        let after_fees =
+            data.answered()?.filter(|_| !pool_paused && !vault_paused).map(|data| data.balancesRaw);
+        let yield_fees = held.tokenInfo.iter().any(|info| info.paysYieldFees);
+        Ok(Books {
+            rate_providers: held.tokenInfo.iter().map(|info| info.rateProvider).collect(),
+            settled: (supply, after_fees.unwrap_or(held.balancesRaw.clone())),
+            tokens: held.tokens,
+            balances: held.balancesRaw,
+            supply,
+            swap_fee: config.staticSwapFeePercentage,
+            protocol_fee: config.aggregateSwapFeePercentage,
+            pool_paused,
+            vault_paused,
+            recovering: config.isPoolInRecoveryMode,
+            settings: settings(roles?, hooks?.hooksContract, config.liquidityManagement, yield_fees),
+            time: time?,
+        })
+    }
+
+    fn swap(&self, _: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx {
+        let arguments = (
+            self.0.pool,
+            tokens[swap.token_in],
+            tokens[swap.token_out],
+            swap.amount,
+            limit,
+            deadline,
+            false,
+            Bytes::new(),
+        );
+        match swap.kind {
+            SwapKind::ExactIn => {
+                Tx::call(self.router(), &IRouter::swapSingleTokenExactInCall::from(arguments))
+            }
+            SwapKind::ExactOut => {
+                Tx::call(self.router(), &IRouter::swapSingleTokenExactOutCall::from(arguments))
+            }
+        }
+    }
+
+    fn route(&self, _: Address, _: &[Address], _: &[(Place, Leg)], _: &[I256], _: U256) -> Result<Tx> {
+        bail!(
+            "V3 pools cannot be traded as one batch; with --rpc in place of --execute, their swaps are printed"
+        )
+    }
+
+    fn first_join(&self, _: Address, tokens: &[Address], amounts: &[U256]) -> Tx {
+        let arguments = (self.0.pool, tokens.to_vec(), amounts.to_vec(), U256::ZERO, false, Bytes::new());
+        Tx::call(self.router(), &IRouter::initializeCall::from(arguments))
+    }
+
+    fn join(&self, _: Address, _: &[Address], shares: U256, most: &[U256]) -> Tx {
+        let arguments = (self.0.pool, most.to_vec(), shares, false, Bytes::new());
+        Tx::call(self.router(), &IRouter::addLiquidityProportionalCall::from(arguments))
+    }
+
+    fn exit(&self, _: Address, _: &[Address], shares: U256, least: &[U256]) -> Tx {
+        let arguments = (self.0.pool, shares, least.to_vec(), false, Bytes::new());
+        Tx::call(self.router(), &IRouter::removeLiquidityProportionalCall::from(arguments))
+    }
+
+    fn payment_steps(&self, client: &Client, payments: &[Payment], deadline: U256) -> Result<Vec<Step>> {
+        allowance::steps(client, payments, self.router(), Some((self.check_router(client)?, deadline)))
+    }
+
+    /// While the pool or the Vault is paused, the way out is recovery mode, which anyone may then turn on.
+    fn exit_steps(
+        &self,
+        client: &Client,
+        live: &LivePool,
+        shares: U256,
+        least: &[U256],
+    ) -> Result<Vec<Step>> {
+        let (Place { pool, vault, .. }, books) = (self.0, &live.books);
+        live.require_running()?;
+        self.check_router(client)?;
+        let payment = Payment { asset: &Asset::new(pool, "shares", 18), needed: shares, most: shares };
+        let mut steps = allowance::steps(client, &[payment], self.router(), None)?;
+        if !books.recovering && !live.is_paused() {
+            let manager = books.settings.roles[1].1;
+            live.state().with_context(|| {
+                format!("the V3 Vault needs rates for an exit, until its pause manager {manager} or Balancer's governance pauses the pool")
+            })?;
+            steps.push(Step::new("exit", self.exit(client.account, &books.tokens, shares, least), 400_000));
+            return Ok(steps);
+        }
+        if !books.recovering {
+            steps.push(Step::new(
+                "turn recovery mode on",
+                Tx::call(vault, &IVaultV3::enableRecoveryModeCall { pool }),
+                150_000,
+            ));
+        }
+        let exit = IRouter::removeLiquidityRecoveryCall::from((pool, shares, least.to_vec()));
+        steps.push(Step::new("exit in recovery mode", Tx::call(self.router(), &exit), 400_000));
+        Ok(steps)
+    }
+
+    fn encoded_controls(&self, new: &NewPool) -> Vec<u8> {
+        controls(new).abi_encode()
+    }
+
+    fn creation(&self, new: &NewPool) -> Tx {
+        let call = IFactory::createV3PoolCall {
+            config: new.config.clone(),
+            controls: controls(new),
+            salt: new.salt(),
+        };
+        Tx::call(new.factory(), &call)
+    }
+
+    fn settings(&self, new: &NewPool) -> Settings {
+        let V3Controls { pauseManager, swapFeeManager, poolCreator, hooks, .. } = controls(new);
+        let yield_fees = token_configs(new).iter().any(|token| token.paysYieldFees);
+        settings(
+            (pauseManager, swapFeeManager, poolCreator).into(),
+            hooks,
+            liquidity_management(new),
+            yield_fees,
+        )
+    }
+
+    fn admit(&self, client: &Client, new: &NewPool) -> Result<Place> {
+        let vault = self.0.vault;
+        let paused = client.view(vault, IVaultV3::isVaultPausedCall {}).answered()?;
+        let paused = paused.ok_or_else(|| no_vault(client, Vault::V3, vault))?;
+        require!(!paused, "the Balancer V3 Vault at {vault} is paused, so it takes no pool and no deposit");
+        self.check_router(client)?;
+        if !new.controls.hooks.is_zero() {
+            self.check_hooks(client, new)?;
+        }
+        Ok(self.place())
+    }
+
+    fn first_supply(&self, pool: &PoolState) -> (clp_math::Result<U256>, usize) {
+        let live = clp_math::v3::live_balances(&pool.tokens, &pool.balances);
+        (live.and_then(|live| pool.curve.invariant(&live, Rounding::Down)), 128)
+    }
+}
