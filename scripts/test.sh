@@ -3,6 +3,8 @@
 source "$(dirname "$0")/setup.sh"
 step() { printf '\n== %s (after %d s)\n' "$1" $SECONDS; }
 
+need script bsdutils
+
 step "Format"
 cargo fmt --all --check
 

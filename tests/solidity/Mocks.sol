@@ -64,3 +64,34 @@ contract CountingHooks {
         return true;
     }
 }
+
+/// A token of 6 decimals with any answer to `symbol()`, which may charge for transfers, and may change an
+/// allowance only from zero.
+contract OddToken is ERC20("Odd", "") {
+    bytes private symbolAnswer;
+    uint256 private transferFee;
+    bool private resetsFirst;
+
+    function set(bytes calldata answer, uint256 transferFee_, bool resetsFirst_) external {
+        (symbolAnswer, transferFee, resetsFirst) = (answer, transferFee_, resetsFirst_);
+    }
+
+    function decimals() public pure override returns (uint8) {
+        return 6;
+    }
+
+    function symbol() public view override returns (string memory) {
+        bytes memory answer = symbolAnswer;
+        assembly { return(add(answer, 32), mload(answer)) }
+    }
+
+    function approve(address spender, uint256 amount) public override returns (bool) {
+        require(!resetsFirst || amount == 0 || allowance(msg.sender, spender) == 0);
+        return super.approve(spender, amount);
+    }
+
+    function _update(address from, address to, uint256 amount) internal override {
+        super._update(from, to, amount);
+        if (transferFee != 0) super._update(to, address(0), transferFee);
+    }
+}
