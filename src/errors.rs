@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use alloy_primitives::U256;
 use alloy_sol_types::SolError;
 use clp_contract::{
-    Result, Revert,
+    Account, Result, Revert,
     abi::{self, Value},
     constant, selector,
 };
@@ -54,7 +54,7 @@ pub fn require(condition: bool, code: Bal) -> Result<()> {
 }
 
 /// Refuses the zero address as a manager.
-pub fn require_nonzero(account: U256) -> Result<U256> {
+pub fn require_nonzero(account: Account) -> Result<Account> {
     if account.is_zero() { Err(gyr(105)) } else { Ok(account) }
 }
 

@@ -4,19 +4,21 @@ use alloc::{vec, vec::Vec};
 
 use alloy_primitives::U256;
 use clp_contract::{
-    Result,
+    Account, Result,
     abi::{self, Args, Value},
     header::Header,
     host,
-    slot::Slot,
+    slot::{self, Slot},
 };
-use clp_math::{AnyCurve, Error, MAX_TOKENS, Token, shares as share_math, v2};
+use clp_math::{shares as share_math, v2};
 
 use crate::{
     cap,
-    create::Registration,
     errors::{Bal, require},
-    pause, shares, tokens,
+    pause,
+    pricing::Pricing,
+    registration::Registration,
+    shares,
 };
 
 const JOIN_INIT: u64 = 0;
@@ -26,46 +28,11 @@ const EXIT_EXACT_SHARES_IN: u64 = 1;
 /// The last invariant after an exit that could not compute one. No growth is measured from it.
 const UNKNOWN_INVARIANT: U256 = U256::MAX;
 
-/// The curve with its tokens' current rates.
-pub struct Pricing {
-    pub curve: AnyCurve,
-    pub tokens: [Token; MAX_TOKENS],
-}
-
-impl Pricing {
-    #[inline(never)]
-    pub fn load(header: Header) -> Result<Self> {
-        Ok(Self { curve: header.curve()?, tokens: tokens::load(header)? })
-    }
-
-    /// The shares due to the protocol for the invariant's growth since the last join or exit.
-    #[inline(never)]
-    pub fn protocol_fee(&self, balances: &[U256], percentage: U256) -> Result<U256> {
-        let (last, supply) = (Slot::LastInvariant.get(), Slot::Supply.get());
-        Ok(v2::protocol_fee(&self.curve, &self.tokens, balances, last, supply, percentage)?)
-    }
-
-    /// The invariant from which growth is measured, once `amounts` have been moved by `apply`.
-    #[inline(never)]
-    fn checkpoint(
-        &self,
-        balances: &[U256],
-        amounts: &[U256],
-        apply: fn(U256, U256) -> Option<U256>,
-    ) -> Result<U256> {
-        let mut after = balances.to_vec();
-        for (balance, &amount) in after.iter_mut().zip(amounts) {
-            *balance = apply(*balance, amount).ok_or(Error::TooLarge)?;
-        }
-        Ok(v2::checkpoint(&self.curve, &self.tokens, &after)?)
-    }
-}
-
 /// The arguments that joins, exits and their queries share.
 struct Request<'a> {
     header: Header,
-    sender: U256,
-    recipient: U256,
+    sender: Account,
+    recipient: Account,
     balances: Vec<U256>,
     protocol_percentage: U256,
     user_data: Args<'a>,
@@ -98,7 +65,7 @@ impl<'a> Request<'a> {
 
     /// The shares in user data `(kind, shares)`.
     fn shares(&self, kind: u64, otherwise: Bal) -> Result<U256> {
-        require(!Slot::Supply.get().is_zero(), Bal::Uninitialized)?;
+        require(!slot::get(Slot::Supply).is_zero(), Bal::Uninitialized)?;
         require(self.user_data.word(0)? == U256::from(kind), otherwise)?;
         self.user_data.word(1)
     }
@@ -151,7 +118,7 @@ impl Plan {
         if !self.protocol_shares.is_zero() {
             shares::mint(Registration::load().fee_collector(), self.protocol_shares)?;
         }
-        Slot::LastInvariant.set(self.last_invariant);
+        slot::set(Slot::LastInvariant, self.last_invariant);
         Ok(abi::encode(&[Value::List(&self.amounts), Value::List(&vec![U256::ZERO; self.amounts.len()])]))
     }
 
@@ -163,11 +130,11 @@ impl Plan {
 #[inline(never)]
 pub fn on_join(args: Args) -> Result {
     let (request, registration) = Request::from_vault(args)?;
-    let first = Slot::Supply.get().is_zero();
+    let first = slot::get(Slot::Supply).is_zero();
     let plan = if first { request.plan_first_join() } else { request.plan_join() }?;
     let answer = plan.settle()?;
     if first {
-        shares::mint(U256::ZERO, v2::MINIMUM_SHARES)?;
+        shares::mint(Account::ZERO, v2::MINIMUM_SHARES)?;
     }
     shares::mint(request.recipient, plan.shares)?;
     if registration.capped && !first {

@@ -7,23 +7,23 @@ use alloy_primitives::U256;
 use alloy_sol_types::SolCall;
 use clp_abi::IV2Pool::*;
 use clp_contract::{
-    Result,
+    Account, Result,
     abi::{self, Args},
     constant,
     header::Header,
-    host, route,
+    host, selector,
     slot::{self, Slot},
     topic,
 };
 
 use crate::{
-    access, cap,
+    access,
     errors::{self, Bal, require},
 };
 
 #[derive(Clone, Copy)]
 struct Pause {
-    manager: U256,
+    manager: Account,
     window_end: u64,
     buffer_end: u64,
 }
@@ -31,16 +31,16 @@ struct Pause {
 impl Pause {
     #[inline(never)]
     fn load() -> Self {
-        let (manager, times) = slot::unpack_account(Slot::Pause.get());
+        let (manager, times) = Account::unpack(slot::get(Slot::Pause));
         Self { manager, window_end: times as u64 & 0xffff_ffff_ffff, buffer_end: (times >> 48) as u64 }
     }
 
     /// Both times are a block's time plus less than 2^33 seconds, so they fit 48 bits.
     fn store(self) {
-        Slot::Pause.set(slot::pack_account(
-            self.manager,
-            u128::from(self.buffer_end) << 48 | u128::from(self.window_end),
-        ));
+        slot::set(
+            Slot::Pause,
+            self.manager.pack(u128::from(self.buffer_end) << 48 | u128::from(self.window_end)),
+        );
     }
 
     #[inline(never)]
@@ -60,7 +60,7 @@ impl Pause {
     }
 }
 
-pub fn initialize(manager: U256, window: u32, buffer: u32) {
+pub fn initialize(manager: Account, window: u32, buffer: u32) {
     let window_end = host::now().saturating_add(window.into());
     Pause { manager, window_end, buffer_end: window_end.saturating_add(buffer.into()) }.store();
 }
@@ -74,32 +74,30 @@ pub fn require_running(header: Header) -> Result<()> {
     require(!is_paused(header), Bal::Paused)
 }
 
+/// `getPausedState()`.
+pub fn state() -> Vec<u8> {
+    let (pause, paused) = (Pause::load(), is_paused(Header::load()));
+    abi::words(&[U256::from(paused), U256::from(pause.window_end), U256::from(pause.buffer_end)])
+}
+
+/// `pause()` and `unpause()`.
 #[inline(never)]
-pub fn route(selector: u32, args: Args) -> Result {
-    route!(selector, {
-        getPausedStateCall => {
-            let (pause, paused) = (Pause::load(), is_paused(Header::load()));
-            return Ok(abi::words(&[U256::from(paused), U256::from(pause.window_end), U256::from(pause.buffer_end)]));
-        },
-        pauseManagerCall => return Ok(abi::word(Pause::load().manager)),
-        pauseCall => {
-            Pause::for_manager()?.set(true)?;
-            host::emit(1, &[topic!(PausedLocally)]);
-        },
-        unpauseCall => {
-            Pause::for_manager()?.set(false)?;
-            host::emit(1, &[topic!(UnpausedLocally)]);
-        },
-        setPausedCall => {
-            access::require_authorized(selector)?;
-            Pause::load().set(args.flag(0)?)?;
-        },
-        changePauseManagerCall => {
-            let (pause, manager) = (Pause::for_manager()?, errors::require_nonzero(args.account(0)?)?);
-            Pause { manager, ..pause }.store();
-            host::emit(1, &[topic!(PauseManagerChanged), pause.manager, manager]);
-        },
-        else => return cap::route(selector, args),
-    });
+pub fn set_locally(paused: bool) -> Result {
+    Pause::for_manager()?.set(paused)?;
+    host::emit(1, &[if paused { topic!(PausedLocally) } else { topic!(UnpausedLocally) }]);
+    Ok(Vec::new())
+}
+
+/// `setPaused(paused)`.
+pub fn set_by_governance(args: Args) -> Result {
+    access::require_authorized(selector!(setPausedCall))?;
+    Pause::load().set(args.flag(0)?).map(|()| Vec::new())
+}
+
+/// `changePauseManager(manager)`.
+pub fn change_manager(args: Args) -> Result {
+    let (pause, manager) = (Pause::for_manager()?, errors::require_nonzero(args.account(0)?)?);
+    Pause { manager, ..pause }.store();
+    host::emit(1, &[topic!(PauseManagerChanged), pause.manager.word(), manager.word()]);
     Ok(Vec::new())
 }

@@ -4,11 +4,11 @@ use alloy_primitives::U256;
 use alloy_sol_types::SolCall;
 use clp_abi::external::IRateProvider;
 use clp_contract::{
-    Result,
+    Account, Result,
     abi::{self, Args},
     header::Header,
     host, selector,
-    slot::Slot,
+    slot::{Cell, Slot},
 };
 use clp_math::{MAX_TOKENS, Token};
 
@@ -30,8 +30,8 @@ pub fn load(header: Header) -> Result<[Token; MAX_TOKENS]> {
 }
 
 /// Token `index`'s rate provider, or zero.
-pub fn rate_provider(index: usize) -> U256 {
-    host::load(Slot::RateProviders.at(index))
+pub fn rate_provider(index: usize) -> Account {
+    Account::low_bits_of(Cell::of(Slot::RateProviders, index).get())
 }
 
 #[inline(never)]

@@ -4,70 +4,87 @@ use alloc::{vec, vec::Vec};
 
 use alloy_primitives::U256;
 use alloy_sol_types::SolCall;
-use clp_abi::{
-    IPool::getRateCall,
-    IV2Pool::*,
-    external::{IFeesCollector, IVaultV2},
-};
+use clp_abi::external::{IFeesCollector, IVaultV2};
 use clp_contract::{
     Result, Revert,
     abi::{self, Args, Value},
     config,
     header::Header,
-    host, route, selector,
+    host, selector,
     slot::{self, Slot},
 };
 use clp_math::{CurveKind, Error, ONE, Rounding, Token, v2};
 
 use crate::{
-    create::Registration,
     errors::{Bal, require},
-    liquidity::Pricing,
+    pricing::Pricing,
+    registration::Registration,
     shares, tokens,
 };
 
-#[inline(never)]
+pub fn invariant() -> Result<U256> {
+    State::load()?.invariant()
+}
+
+pub fn price() -> Result {
+    Ok(abi::word(State::load()?.price(0, 1)?))
+}
+
+pub fn prices() -> Result {
+    let state = State::load()?;
+    Ok(abi::words(&[state.price(0, 2)?, state.price(1, 2)?]))
+}
+
+pub fn rate() -> Result {
+    let state = State::load_settled()?;
+    Ok(abi::word(v2::invariant_per_share(
+        state.invariant()?,
+        slot::get(Slot::Supply),
+        state.balances.len() as u64,
+    )?))
+}
+
+pub fn actual_supply() -> Result {
+    Ok(abi::word(State::load_settled()?.actual_supply()?))
+}
+
+pub fn invariant_per_actual_share() -> Result {
+    let state = State::load_settled()?;
+    Ok(abi::word(v2::invariant_per_share(state.invariant()?, state.actual_supply()?, 1)?))
+}
+
+pub fn weights() -> Result {
+    let count = token_count()?;
+    let weight = if count == 2 { ONE.as_limbs()[0] / 2 } else { ONE.as_limbs()[0] / 3 };
+    Ok(abi::list(&vec![U256::from(weight); count]))
+}
+
+pub fn scaling_factors() -> Result {
+    for_tokens(tokens::load(Header::load())?.each_ref().map(Token::scaling_factor))
+}
+
+pub fn token_rates() -> Result {
+    let [first, second, _] = tokens::load(Header::load())?;
+    Ok(abi::words(&[first.rate(), second.rate()]))
+}
+
+pub fn rate_providers() -> Result {
+    for_tokens(core::array::from_fn(|index| tokens::rate_provider(index).word()))
+}
+
+/// The fields before the fee belong to a price oracle, which this pool has not.
 #[allow(clippy::useless_vec, reason = "an array would sit in the data segment, which every call pays for")]
-pub fn route(selector: u32, args: Args) -> Result {
-    let list = |items: &[U256]| abi::encode(&[Value::List(items)]);
-    Ok(route!(selector, {
-        getPoolIdCall => abi::word(Registration::load().pool_id()),
-        getLastInvariantCall => abi::word(Slot::LastInvariant.get()),
-        getInvariantCall => abi::word(State::load()?.invariant()?),
-        getPriceCall => abi::word(State::load()?.price(0, 1)?),
-        getPricesCall => {
-            let state = State::load()?;
-            abi::words(&[state.price(0, 2)?, state.price(1, 2)?])
-        },
-        getRateCall => {
-            let state = State::load_settled()?;
-            abi::word(v2::invariant_per_share(state.invariant()?, Slot::Supply.get(), state.balances.len() as u64)?)
-        },
-        getActualSupplyCall => abi::word(State::load_settled()?.actual_supply()?),
-        getInvariantDivActualSupplyCall => {
-            let state = State::load_settled()?;
-            abi::word(v2::invariant_per_share(state.invariant()?, state.actual_supply()?, 1)?)
-        },
-        getVirtualParametersCall => list(&virtual_offsets(State::load()?.invariant()?)?),
-        calculateCurrentValuesCall => current_values(args)?,
-        getNormalizedWeightsCall => {
-            let count = token_count()?;
-            let weight = if count == 2 { ONE.as_limbs()[0] / 2 } else { ONE.as_limbs()[0] / 3 };
-            list(&vec![U256::from(weight); count])
-        },
-        getScalingFactorsCall => list(&for_tokens(tokens::load(Header::load())?.each_ref().map(Token::scaling_factor))?),
-        getTokenRatesCall => {
-            let [first, second, _] = tokens::load(Header::load())?;
-            abi::words(&[first.rate(), second.rate()])
-        },
-        getRateProvidersCall => list(&for_tokens(core::array::from_fn(tokens::rate_provider))?),
-        rateProvider0Call => abi::word(tokens::rate_provider(0)),
-        rateProvider1Call => abi::word(tokens::rate_provider(1)),
-        // The other fields belong to a price oracle, which this pool has not.
-        getMiscDataCall => abi::encode(&[Value::Words(&vec![U256::ZERO; 5]), Value::Words(&[Header::load().swap_fee()])]),
-        getFeesMetadataCall => abi::words(&[protocol_percentage()?, U256::ZERO, U256::ZERO, Registration::load().fee_collector()]),
-        else => return config::route(selector, args),
-    }))
+pub fn misc_data() -> Vec<u8> {
+    abi::encode(&[Value::Words(&vec![U256::ZERO; 5]), Value::Words(&[Header::load().swap_fee()])])
+}
+
+pub fn fees_metadata() -> Result {
+    Ok(abi::words(&[
+        protocol_percentage()?,
+        U256::ZERO,
+        U256::ZERO,
+        Registration::load().fee_collector().word(),
+    ]))
 }
 
 /// The pool at the Vault's balances.
@@ -135,15 +152,13 @@ fn token_count() -> Result<usize> {
     Ok(Header::load().kind()?.token_count())
 }
 
-/// Drops the third value of a two-token pool.
-fn for_tokens(values: [U256; 3]) -> Result<Vec<U256>> {
-    let mut values = values.to_vec();
-    values.truncate(token_count()?);
-    Ok(values)
+/// A list of the values, without the third in a pool of two tokens.
+fn for_tokens(values: [U256; 3]) -> Result {
+    Ok(abi::list(values.get(..token_count()?).unwrap_or_default()))
 }
 
 #[inline(never)]
-fn virtual_offsets(invariant: U256) -> Result<[U256; 2]> {
+pub fn virtual_offsets(invariant: U256) -> Result<[U256; 2]> {
     let [sqrt_alpha, sqrt_beta] = config::params(CurveKind::Clp2)?[..] else {
         return Err(Error::UnknownCurve.into());
     };
@@ -151,7 +166,7 @@ fn virtual_offsets(invariant: U256) -> Result<[U256; 2]> {
 }
 
 /// `calculateCurrentValues(balanceIn, balanceOut, inIsToken0)`, for raw balances.
-fn current_values(args: Args) -> Result {
+pub fn current_values(args: Args) -> Result {
     let in_is_first = args.flag(2)?;
     let ordered = |[a, b]: [U256; 2]| if in_is_first { [a, b] } else { [b, a] };
     let invariant = State::at(ordered([args.word(0)?, args.word(1)?]).to_vec())?.invariant()?;

@@ -2,27 +2,27 @@
 
 use alloc::vec::Vec;
 
-use alloy_primitives::U256;
+use alloy_primitives::{Address, U256};
+use alloy_sol_types::SolError;
 use clp_abi::{
     IFactory::{AlreadyDeployed, NotAProgram},
     creation,
 };
-use clp_contract::{
-    Result,
-    abi::{from_address, to_address},
-    host,
-};
+use clp_contract::{Account, Result, Revert, host};
 use stylus_sdk::{deploy::RawDeploy, host::WasmVM, stylus_core::AccountAccess};
 
-use crate::fail;
+/// A custom error with any arguments.
+pub fn fail(error: impl SolError) -> Revert {
+    Revert::Data(error.abi_encode())
+}
 
 /// The code of a whole Stylus program, or of a root of fragments.
-pub fn program_code(program: U256) -> Result<Vec<u8>> {
-    let code = WasmVM {}.code(to_address(program));
+pub fn program_code(program: Account) -> Result<Vec<u8>> {
+    let code = WasmVM {}.code(program.into());
     if matches!(code[..], [0xef, 0xf0, 0 | 2, _, ..]) {
         Ok(code)
     } else {
-        Err(fail(NotAProgram { program: to_address(program) }))
+        Err(fail(NotAProgram { program: program.into() }))
     }
 }
 
@@ -34,26 +34,25 @@ pub struct Replica {
 
 impl Replica {
     /// A copy of `program` that starts with these values in its first slots.
-    pub fn new(program: U256, storage: &[U256], salt: U256) -> Result<Self> {
+    pub fn new(program: Account, storage: &[U256], salt: U256) -> Result<Self> {
         Ok(Self { init_code: creation::init_code(&program_code(program)?, storage), salt })
     }
 
-    pub fn address(&self) -> U256 {
-        from_address(
-            to_address(host::this())
-                .create2(self.salt.to_be_bytes(), host::keccak(&self.init_code).to_be_bytes()),
-        )
+    pub fn address(&self) -> Account {
+        Address::from(host::this())
+            .create2(self.salt.to_be_bytes(), host::keccak(&self.init_code).to_be_bytes())
+            .into()
     }
 
-    pub fn deploy(&self) -> Result<U256> {
+    pub fn deploy(&self) -> Result<Account> {
         // A collision would burn all the gas.
-        if (WasmVM {}).code_size(to_address(self.address())) != 0 {
+        if (WasmVM {}).code_size(self.address().into()) != 0 {
             return Err(fail(AlreadyDeployed {}));
         }
         // SAFETY: the init code calls nothing, so no storage is aliased.
         let deployed = unsafe {
             RawDeploy::new().salt(self.salt.into()).deploy(&WasmVM {}, &self.init_code, U256::ZERO)
         };
-        deployed.map(from_address).map_err(clp_contract::Revert::Data)
+        deployed.map(Account::from).map_err(Revert::Data)
     }
 }

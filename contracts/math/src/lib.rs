@@ -10,11 +10,7 @@ extern crate alloc;
 use alloc::vec::Vec;
 
 use clp_abi::{self as sol, IMath::IMathCalls as Call};
-use clp_contract::{
-    Result, Revert,
-    abi::{self, Value},
-    typed,
-};
+use clp_contract::{Result, Revert, abi, typed};
 use clp_math::{
     Curve, CurveKind, EclpParams, I256, MAX_TOKENS, Params, Rounding, Swap, SwapKind, Token, U256,
     analytics::{Model, largest_swap},
@@ -30,8 +26,9 @@ fn main(input: Vec<u8>, _: VM) -> ArbResult {
     dispatch(&input).map_err(Revert::into_custom_error)
 }
 
+/// Every function of the contract. Anyone may call each.
 fn dispatch(input: &[u8]) -> Result {
-    let list = |values: Vec<U256>| abi::encode(&[Value::List(&values)]);
+    let list = |values: Vec<U256>| abi::list(&values);
     let signed = |value: I256| abi::word(value.into_raw());
     Ok(match typed::decode(input)? {
         Call::outGivenIn(c) => {

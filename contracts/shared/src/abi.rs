@@ -5,9 +5,9 @@
 
 use alloc::vec::Vec;
 
-use alloy_primitives::{Address, U256};
+use alloy_primitives::U256;
 
-use crate::{Result, Revert};
+use crate::{Account, Result, Revert};
 
 /// The longest list that a pool takes.
 const MAX_LIST: usize = 8;
@@ -55,9 +55,10 @@ impl<'a> Args<'a> {
         }
     }
 
-    /// An `address`, as a word.
-    pub fn account(self, index: usize) -> Result<U256> {
-        self.uint(index, 160)
+    /// An `address`.
+    #[inline(never)]
+    pub fn account(self, index: usize) -> Result<Account> {
+        self.uint(index, 160).map(Account::low_bits_of)
     }
 
     /// A dynamic struct.
@@ -82,6 +83,16 @@ impl<'a> Args<'a> {
             list.push(data.word(item)?);
         }
         Ok(list)
+    }
+
+    /// An array of at most eight addresses.
+    #[inline(never)]
+    pub fn accounts(self, index: usize) -> Result<Vec<Account>> {
+        let (items, mut accounts) = (self.nested(index)?.skip(1)?, Vec::new());
+        for item in 0..self.list(index)?.len() {
+            accounts.push(items.account(item)?);
+        }
+        Ok(accounts)
     }
 }
 
@@ -112,6 +123,21 @@ pub fn words(values: &[U256]) -> Vec<u8> {
 #[inline(never)]
 pub fn word(value: U256) -> Vec<u8> {
     words(&[value])
+}
+
+/// One `address`.
+pub fn account(account: Account) -> Vec<u8> {
+    word(account.word())
+}
+
+/// One array of words.
+pub fn list(items: &[U256]) -> Vec<u8> {
+    encode(&[Value::List(items)])
+}
+
+/// One `string`.
+pub fn text(text: &[u8]) -> Vec<u8> {
+    encode(&[Value::Bytes(text)])
 }
 
 /// Values of any kind.
@@ -153,16 +179,6 @@ pub fn with_selector(selector: u32, args: &[u8]) -> Vec<u8> {
     let mut data = selector.to_be_bytes().to_vec();
     data.extend_from_slice(args);
     data
-}
-
-/// The low 160 bits of a word.
-pub fn to_address(word: U256) -> Address {
-    Address::from_word(word.into())
-}
-
-/// An address as a word.
-pub fn from_address(address: Address) -> U256 {
-    address.into_word().into()
 }
 
 /// The low and high halves of a word.

@@ -3,17 +3,15 @@
 use alloc::vec::Vec;
 
 use alloy_primitives::U256;
-use alloy_sol_types::SolCall;
-use clp_abi::IPool;
 use clp_math::{CurveKind, Error, Params};
 
 use crate::{
-    Result, Revert,
+    Account, Result, Revert,
     abi::{self, Args, Value},
     constant,
     header::Header,
-    host, metadata, permit, route,
-    slot::{self, Slot},
+    metadata,
+    slot::{Cell, Slot},
 };
 
 /// The parts of a `PoolConfig` that each pool handles in its own way.
@@ -21,9 +19,9 @@ pub struct Config {
     /// The stored header.
     pub header: Header,
     /// The tokens.
-    pub tokens: Vec<U256>,
+    pub tokens: Vec<Account>,
     /// A provider for each token, or zero.
-    pub rate_providers: Vec<U256>,
+    pub rate_providers: Vec<Account>,
     /// The swap fee, not yet checked.
     pub swap_fee: U256,
 }
@@ -34,12 +32,9 @@ pub fn initialize(config: Args) -> Result<Config> {
         return Err(Revert::AlreadyInitialized);
     }
     let kind = CurveKind::from_id(config.uint(2, 8)?.wrapping_to())?;
-    let (values, tokens, rate_providers) = (config.list(3)?, config.list(4)?, config.list(5)?);
+    let (values, tokens, rate_providers) = (config.list(3)?, config.accounts(4)?, config.accounts(5)?);
     if tokens.len() != kind.token_count() || rate_providers.len() != tokens.len() {
         return Err(Error::TokenCount.into());
-    }
-    if tokens.iter().chain(&rate_providers).any(|account| account.bit_len() > 160) {
-        return Err(Revert::Malformed);
     }
     let curve = Params::from_values(kind, &values)?.build()?;
 
@@ -48,7 +43,7 @@ pub fn initialize(config: Args) -> Result<Config> {
     for (index, pair) in (0..3).zip(values.chunks(2)) {
         // Valid parameters are below 2^100.
         let half = |index: usize| pair.get(index).map_or(0, U256::wrapping_to);
-        host::store(Slot::Params.at(index), abi::join([half(0), half(1)]));
+        Cell::of(Slot::Params, index).set(abi::join([half(0), half(1)]));
     }
     let rated = rate_providers.iter().rfold(0, |bits, provider| bits << 1 | u64::from(!provider.is_zero()));
     Ok(Config { header: Header::create(&curve, rated), tokens, rate_providers, swap_fee: config.word(6)? })
@@ -62,7 +57,7 @@ pub fn params(kind: CurveKind) -> Result<Vec<U256>> {
     }
     let mut values = Vec::new();
     for index in 0..kind.param_count() {
-        values.push(U256::from(abi::split(host::load(Slot::Params.at(index / 2)))[index % 2]));
+        values.push(U256::from(abi::split(Cell::of(Slot::Params, index / 2).get())[index % 2]));
     }
     Ok(values)
 }
@@ -77,24 +72,14 @@ pub fn params_and_derived(kind: CurveKind) -> Result<Vec<U256>> {
     Ok(values)
 }
 
-/// Answers the getters of `IPool` that are the same on both vaults.
-pub fn route(selector: u32, args: Args) -> Result {
-    let text = |text: Vec<u8>| abi::encode(&[Value::Bytes(&text)]);
-    Ok(route!(selector, {
-        IPool::nameCall => text(metadata::load_text(Slot::Name)),
-        IPool::symbolCall => text(metadata::load_text(Slot::Symbol)),
-        IPool::versionCall => text(abi::text_of(constant!(b"stylus-clp 1"))),
-        IPool::decimalsCall => abi::word(U256::from(18)),
-        IPool::noncesCall => abi::word(host::load(Slot::Nonces.entry(args.account(0)?))),
-        IPool::DOMAIN_SEPARATORCall => abi::word(permit::domain_separator()),
-        IPool::getVaultCall => abi::word(slot::vault()),
-        IPool::getCurveCall => {
-            let kind = Header::load().kind()?;
-            abi::encode(&[Value::Words(&[U256::from(kind as u8)]), Value::List(&params(kind)?)])
-        },
-        IPool::getECLPParamsCall => abi::words(&params_and_derived(CurveKind::Eclp)?),
-        IPool::getSqrtParametersCall => abi::words(&params(CurveKind::Clp2)?),
-        IPool::getRoot3AlphaCall => abi::words(&params(CurveKind::Clp3)?),
-        else => return Err(Revert::UnknownSelector),
-    }))
+/// `getCurve()`.
+#[inline(never)]
+pub fn curve() -> Result {
+    let kind = Header::load().kind()?;
+    Ok(abi::encode(&[Value::Words(&[U256::from(kind as u8)]), Value::List(&params(kind)?)]))
+}
+
+/// `version()`.
+pub fn version() -> Vec<u8> {
+    abi::text(&abi::text_of(constant!(b"stylus-clp 1")))
 }

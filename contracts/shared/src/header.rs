@@ -1,26 +1,16 @@
 //! The one word that every swap reads: the head of the curve, and the settings that a swap needs.
-//!
-//! | Bits | Field |
-//! |---|---|
-//! | 0 to 179 | the curve's head and tag |
-//! | 180 to 236 | V2: the swap fee |
-//! | 237 to 251 | V2: each token's decimals |
-//! | 252 to 254 | whether each token has a rate provider |
-//! | 255 | V2: paused |
+//! `clp_abi::layout::header` has its fields.
 
 use alloy_primitives::U256;
+use clp_abi::layout::header::{self, DECIMALS, Field, PAUSED, RATED, SWAP_FEE, TAG};
 use clp_math::{AnyCurve, CurveKind, MAX_TOKENS, PackedCurve};
 
-use crate::{Result, abi, host, slot::Slot};
+use crate::{
+    Result, abi,
+    slot::{self, Cell, Slot},
+};
 
-/// A field of the high half: its lowest bit and its width.
-type Field = (u32, u32);
-
-const TAG: Field = (0, PackedCurve::TAG_BITS);
-const SWAP_FEE: Field = (52, 57);
-const DECIMALS: Field = (109, 15);
-const RATED: Field = (124, 3);
-const PAUSED: Field = (127, 1);
+const _: () = assert!(TAG.1 == PackedCurve::TAG_BITS);
 
 /// The header word, in halves. It is zero until the pool is initialised.
 #[derive(Clone, Copy)]
@@ -32,21 +22,21 @@ pub struct Header {
 impl Header {
     /// Reads the word.
     pub fn load() -> Self {
-        let [head, fields] = abi::split(Slot::Header.get());
+        let [head, fields] = abi::split(slot::get(Slot::Header));
         Self { head, fields }
     }
 
     /// Writes the word.
     pub fn store(self) {
-        Slot::Header.set(abi::join([self.head, self.fields]));
+        slot::set(Slot::Header, abi::join([self.head, self.fields]));
     }
 
     /// Stores a curve, and returns its header. Bit `i` of `rated` says that token `i` has a provider.
     pub fn create(curve: &AnyCurve, rated: u64) -> Self {
         let PackedCurve { tag, head, tail } = curve.pack();
         if let Some([a, b, c, d]) = tail {
-            host::store(Slot::Tail.at(0), abi::join([a, b]));
-            host::store(Slot::Tail.at(1), abi::join([c, d]));
+            Cell::of(Slot::Tail, 0).set(abi::join([a, b]));
+            Cell::of(Slot::Tail, 1).set(abi::join([c, d]));
         }
         let header = Self { head, fields: 0 }.with(TAG, tag).with(RATED, rated);
         header.store();
@@ -54,8 +44,8 @@ impl Header {
     }
 
     #[inline(always)]
-    fn get(self, (shift, width): Field) -> u64 {
-        self.fields.wrapping_shr(shift) as u64 & !u64::MAX.wrapping_shl(width)
+    fn get(self, field: Field) -> u64 {
+        header::get(self.fields, field)
     }
 
     #[inline(always)]
@@ -74,7 +64,7 @@ impl Header {
     pub fn curve(self) -> Result<AnyCurve> {
         Ok(AnyCurve::unpack(self.get(TAG), self.head, || {
             let ([a, b], [c, d]) =
-                (abi::split(host::load(Slot::Tail.at(0))), abi::split(host::load(Slot::Tail.at(1))));
+                (abi::split(Cell::of(Slot::Tail, 0).get()), abi::split(Cell::of(Slot::Tail, 1).get()));
             [a, b, c, d]
         })?)
     }

@@ -1,4 +1,4 @@
-//! The chain, through the Stylus SDK. Addresses are words here, as they are in the ABI and in storage.
+//! The chain, through the Stylus SDK.
 
 #![allow(
     unsafe_code,
@@ -11,22 +11,22 @@ use alloy_primitives::U256;
 use stylus_sdk::{call::RawCall, host::WasmVM, stylus_core::*};
 
 use crate::{
-    Result, Revert,
-    abi::{self, Args, from_address, to_address},
+    Account, Result, Revert,
+    abi::{self, Args},
 };
 
 const VM: WasmVM = WasmVM {};
 
 /// The caller.
 #[inline(never)]
-pub fn sender() -> U256 {
-    from_address(VM.msg_sender())
+pub fn sender() -> Account {
+    VM.msg_sender().into()
 }
 
 /// This contract.
 #[inline(never)]
-pub fn this() -> U256 {
-    from_address(VM.contract_address())
+pub fn this() -> Account {
+    VM.contract_address().into()
 }
 
 /// The block's time.
@@ -75,28 +75,28 @@ pub fn emit(topics: usize, words: &[U256]) {
 
 /// Calls a contract that may call back and change this one. Its revert is passed on.
 #[inline(never)]
-pub fn call(to: U256, selector: u32, args: &[u8]) -> Result<Vec<u8>> {
+pub fn call(to: Account, selector: u32, args: &[u8]) -> Result<Vec<u8>> {
     let data = abi::with_selector(selector, args);
-    unsafe { RawCall::new(&VM).clear_storage_cache().call(to_address(to), &data) }.map_err(Revert::Data)
+    unsafe { RawCall::new(&VM).clear_storage_cache().call(to.into(), &data) }.map_err(Revert::Data)
 }
 
 /// Calls a view with static arguments. Its revert is passed on.
 #[inline(never)]
-pub fn view(to: U256, selector: u32, args: &[U256]) -> Result<Vec<u8>> {
+pub fn view(to: Account, selector: u32, args: &[U256]) -> Result<Vec<u8>> {
     view_raw(to, &abi::with_selector(selector, &abi::words(args)), u64::MAX, usize::MAX)
 }
 
 /// Calls a view that returns one word.
 #[inline(never)]
-pub fn view_word(to: U256, selector: u32, args: &[U256]) -> Result<U256> {
+pub fn view_word(to: Account, selector: u32, args: &[U256]) -> Result<U256> {
     Args(&view(to, selector, args)?).word(0)
 }
 
 /// Calls a view with at most `gas`, and reads at most `max_bytes` of its answer or revert.
 #[inline(never)]
-pub fn view_raw(to: U256, data: &[u8], gas: u64, max_bytes: usize) -> Result<Vec<u8>> {
+pub fn view_raw(to: Account, data: &[u8], gas: u64, max_bytes: usize) -> Result<Vec<u8>> {
     let call = RawCall::new_static(&VM).flush_storage_cache().gas(gas).skip_return_data();
-    let succeeded = unsafe { call.call(to_address(to), data) }.is_ok();
+    let succeeded = unsafe { call.call(to.into(), data) }.is_ok();
     let answer = VM.read_return_data(0, Some(VM.return_data_size().min(max_bytes)));
     if succeeded { Ok(answer) } else { Err(Revert::Data(answer)) }
 }

@@ -7,6 +7,7 @@
 extern crate alloc;
 
 pub mod abi;
+mod account;
 pub mod config;
 pub mod header;
 pub mod host;
@@ -16,6 +17,7 @@ pub mod revert;
 pub mod slot;
 pub mod typed;
 
+pub use account::Account;
 pub use revert::{Result, Revert};
 
 /// The selector of a call or error type, as a `u32` that can be matched on.
@@ -26,13 +28,13 @@ macro_rules! selector {
     };
 }
 
-/// A `match` on a selector, whose patterns are call types.
+/// A `match` on a selector, whose patterns are call types. Each contract has one, with all its functions.
 #[macro_export]
 macro_rules! route {
-    ($selector:expr, { $($($call:ty)|+ => $body:expr,)* else => $default:expr $(,)? }) => {
+    ($selector:expr, { $($($call:ty)|+ => $body:expr,)* }) => {
         match $selector {
             $(selector if $(selector == $crate::selector!($call))||+ => $body,)*
-            _ => $default,
+            _ => return Err($crate::Revert::UnknownSelector),
         }
     };
 }

@@ -4,10 +4,10 @@ use alloy_primitives::U256;
 use stylus_sdk::keccak_const::Keccak256;
 
 use crate::{
-    Result,
+    Account, Result,
     abi::{self, Args},
     constant, host, metadata,
-    slot::Slot,
+    slot::{self, Slot},
 };
 
 const fn hash(text: &str) -> [u8; 32] {
@@ -29,27 +29,32 @@ pub fn domain_separator() -> U256 {
         host::keccak(&metadata::load_text(Slot::Name)),
         constant!(&hash("1")),
         host::chain_id(),
-        host::this(),
+        host::this().word(),
     ]))
 }
 
+/// An owner's nonce.
+pub fn nonce(owner: Account) -> U256 {
+    slot::entry(Slot::Nonces, owner).get()
+}
+
 /// Returns an owner's nonce and raises it.
-pub fn use_nonce(owner: U256) -> U256 {
-    let slot = Slot::Nonces.entry(owner);
-    let nonce = host::load(slot);
+pub fn use_nonce(owner: Account) -> U256 {
+    let cell = slot::entry(Slot::Nonces, owner);
+    let nonce = cell.get();
     // It rises by one a call, so it cannot wrap.
-    host::store(slot, nonce.wrapping_add(U256::ONE));
+    cell.set(nonce.wrapping_add(U256::ONE));
     nonce
 }
 
 /// What a call of `permit` turns out to be.
 pub enum Permit {
     /// The owner's approval: owner, spender and value.
-    Valid([U256; 3]),
+    Valid(Account, Account, U256),
     /// Past this deadline.
     Expired(U256),
     /// Not signed by the owner: the signer (zero if there is none) and the owner.
-    WrongSigner([U256; 2]),
+    WrongSigner([Account; 2]),
 }
 
 /// Checks the arguments of `permit`, and uses the owner's nonce.
@@ -59,16 +64,23 @@ pub fn check(args: Args) -> Result<Permit> {
     if deadline < U256::from(host::now()) {
         return Ok(Permit::Expired(deadline));
     }
-    let message =
-        host::keccak(&abi::words(&[type_hash(), owner, spender, value, use_nonce(owner), deadline]));
+    let message = host::keccak(&abi::words(&[
+        type_hash(),
+        owner.word(),
+        spender.word(),
+        value,
+        use_nonce(owner),
+        deadline,
+    ]));
     let mut envelope = abi::text_of(constant!(b"\x19\x01"));
     envelope.extend_from_slice(&abi::words(&[domain_separator(), message]));
 
     let signature = abi::words(&[host::keccak(&envelope), args.uint(4, 8)?, args.word(5)?, args.word(6)?]);
     // The `ecrecover` precompile answers nothing for an invalid signature.
-    let signer = Args(&host::view_raw(U256::ONE, &signature, u64::MAX, 32)?).word(0).unwrap_or_default();
+    let answer = host::view_raw(Account::low_bits_of(U256::ONE), &signature, u64::MAX, 32)?;
+    let signer = Args(&answer).account(0).unwrap_or(Account::ZERO);
     Ok(if signer == owner && !signer.is_zero() {
-        Permit::Valid([owner, spender, value])
+        Permit::Valid(owner, spender, value)
     } else {
         Permit::WrongSigner([signer, owner])
     })

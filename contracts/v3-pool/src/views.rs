@@ -2,11 +2,11 @@
 
 use alloy_primitives::U256;
 use alloy_sol_types::SolCall;
-use clp_abi::{IPool::getRateCall, IV3Pool::*, external::IVaultV3};
+use clp_abi::external::IVaultV3;
 use clp_contract::{
     Result,
     abi::{self, Args, Value},
-    config, host, route, selector, slot,
+    config, host, selector, slot,
 };
 use clp_math::CurveKind;
 
@@ -17,32 +17,15 @@ const AGGREGATE_YIELD_FEE: usize = 6;
 const INITIALIZED: usize = 10;
 const IN_RECOVERY_MODE: usize = 12;
 
-#[inline(never)]
-pub fn route(selector: u32, args: Args) -> Result {
-    route!(selector, {
-        getRateCall => ask(selector!(IVaultV3::getBptRateCall)),
-        getTokensCall => ask(selector!(IVaultV3::getPoolTokensCall)),
-        getTokenInfoCall => ask(selector!(IVaultV3::getPoolTokenInfoCall)),
-        getCurrentLiveBalancesCall => ask(selector!(IVaultV3::getCurrentLiveBalancesCall)),
-        getStaticSwapFeePercentageCall => ask(selector!(IVaultV3::getStaticSwapFeePercentageCall)),
-        getAggregateFeePercentagesCall => {
-            let settings = ask(selector!(IVaultV3::getPoolConfigCall))?;
-            Ok(abi::words(&[Args(&settings).word(AGGREGATE_SWAP_FEE)?, Args(&settings).word(AGGREGATE_YIELD_FEE)?]))
-        },
-        getGyroECLPPoolDynamicDataCall => dynamic_data(CurveKind::Eclp),
-        getGyro2CLPPoolDynamicDataCall => dynamic_data(CurveKind::Clp2),
-        getGyro3CLPPoolDynamicDataCall => dynamic_data(CurveKind::Clp3),
-        getGyroECLPPoolImmutableDataCall => immutable_data(CurveKind::Eclp),
-        getGyro2CLPPoolImmutableDataCall => immutable_data(CurveKind::Clp2),
-        getGyro3CLPPoolImmutableDataCall => immutable_data(CurveKind::Clp3),
-        else => config::route(selector, args),
-    })
+pub fn aggregate_fees() -> Result {
+    let settings = ask(selector!(IVaultV3::getPoolConfigCall))?;
+    Ok(abi::words(&[Args(&settings).word(AGGREGATE_SWAP_FEE)?, Args(&settings).word(AGGREGATE_YIELD_FEE)?]))
 }
 
 /// The Vault's answer to a question about this pool.
 #[inline(never)]
-fn ask(selector: u32) -> Result {
-    host::view(slot::vault(), selector, &[host::this()])
+pub fn ask(selector: u32) -> Result {
+    host::view(slot::vault(), selector, &[host::this().word()])
 }
 
 #[inline(never)]
@@ -51,7 +34,7 @@ fn ask_word(selector: u32) -> Result<U256> {
 }
 
 #[inline(never)]
-fn dynamic_data(kind: CurveKind) -> Result {
+pub fn dynamic_data(kind: CurveKind) -> Result {
     // Integrators tell the curves apart by which getter answers.
     config::params(kind)?;
     let settings = ask(selector!(IVaultV3::getPoolConfigCall))?;
@@ -68,7 +51,7 @@ fn dynamic_data(kind: CurveKind) -> Result {
 }
 
 #[inline(never)]
-fn immutable_data(kind: CurveKind) -> Result {
+pub fn immutable_data(kind: CurveKind) -> Result {
     let data = abi::encode(&[
         Value::List(&Args(&ask(selector!(IVaultV3::getPoolTokensCall))?).list(0)?),
         Value::List(&Args(&ask(selector!(IVaultV3::getPoolTokenRatesCall))?).list(0)?),
