@@ -4,8 +4,8 @@
 //! all its arithmetic and rounding is in `clp-math`.
 
 #![cfg(target_arch = "wasm32")]
+#![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::arithmetic_side_effects)]
-#![allow(missing_docs, unsafe_code, unexpected_cfgs, reason = "`#[entrypoint]` generates the export")]
 
 extern crate alloc;
 
@@ -23,8 +23,6 @@ mod swap_fee;
 mod tokens;
 mod views;
 
-use alloc::vec::Vec;
-
 use alloy_primitives::U256;
 use alloy_sol_types::SolCall;
 use clp_abi::{IPool::*, IV2Pool::*};
@@ -37,14 +35,10 @@ use clp_contract::{
     slot::{self, Slot},
 };
 use clp_math::CurveKind;
-use stylus_sdk::{ArbResult, host::VM, prelude::*};
 
 use crate::registration::Registration;
 
-#[entrypoint]
-fn main(input: Vec<u8>, _: VM) -> ArbResult {
-    dispatch(&input).map_err(errors::into_reason)
-}
+clp_contract::entrypoint!(dispatch, errors::into_reason);
 
 /// Every function of the pool, by who may call it.
 fn dispatch(input: &[u8]) -> Result {

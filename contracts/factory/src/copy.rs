@@ -9,7 +9,6 @@ use clp_abi::{
     creation,
 };
 use clp_contract::{Account, Result, Revert, host};
-use stylus_sdk::{deploy::RawDeploy, host::WasmVM, stylus_core::AccountAccess};
 
 /// A custom error with any arguments.
 pub fn fail(error: impl SolError) -> Revert {
@@ -18,7 +17,7 @@ pub fn fail(error: impl SolError) -> Revert {
 
 /// The code of a whole Stylus program, or of a root of fragments.
 pub fn program_code(program: Account) -> Result<Vec<u8>> {
-    let code = WasmVM {}.code(program.into());
+    let code = host::code(program);
     if matches!(code[..], [0xef, 0xf0, 0 | 2, _, ..]) {
         Ok(code)
     } else {
@@ -46,13 +45,9 @@ impl Replica {
 
     pub fn deploy(&self) -> Result<Account> {
         // A collision would burn all the gas.
-        if (WasmVM {}).code_size(self.address().into()) != 0 {
+        if !host::code(self.address()).is_empty() {
             return Err(fail(AlreadyDeployed {}));
         }
-        // SAFETY: the init code calls nothing, so no storage is aliased.
-        let deployed = unsafe {
-            RawDeploy::new().salt(self.salt.into()).deploy(&WasmVM {}, &self.init_code, U256::ZERO)
-        };
-        deployed.map(Account::from).map_err(Revert::Data)
+        host::create(&self.init_code, self.salt)
     }
 }

@@ -7,8 +7,8 @@
 //! with init code that writes the copy's settings, so there is no initialiser to race for.
 
 #![cfg(target_arch = "wasm32")]
+#![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::arithmetic_side_effects)]
-#![allow(missing_docs, unsafe_code, unexpected_cfgs, reason = "`#[entrypoint]` generates the export")]
 
 extern crate alloc;
 
@@ -20,7 +20,6 @@ use alloy_primitives::{Address, B256, U256};
 use alloy_sol_types::SolCall;
 use clp_abi::{IFactory::*, IV2Pool, IV3Pool, creation, external::IVaultV3};
 use clp_contract::{Account, Result, Revert, abi, host, slot::Cell, topic, typed};
-use stylus_sdk::{ArbResult, host::VM, prelude::*};
 
 use crate::copy::{Replica, fail};
 
@@ -33,10 +32,7 @@ const POOLS_SLOT: usize = 2;
 /// The V3 Vault adds its buffer period, of at most 180 days, to a pause window's end in 32 bits.
 const LATEST_WINDOW_END: u64 = u32::MAX as u64 - 180 * 86_400;
 
-#[entrypoint]
-fn main(input: Vec<u8>, _: VM) -> ArbResult {
-    dispatch(&input).map_err(Revert::into_custom_error)
-}
+clp_contract::entrypoint!(dispatch, Revert::into_custom_error);
 
 /// Every function of the factory. Anyone may call each.
 fn dispatch(input: &[u8]) -> Result {

@@ -2,8 +2,8 @@
 //! Its interface is `IMath` of `clp-abi`. It decodes, calls and encodes, and computes nothing itself.
 
 #![cfg(target_arch = "wasm32")]
+#![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::arithmetic_side_effects)]
-#![allow(missing_docs, unsafe_code, unexpected_cfgs, reason = "`#[entrypoint]` generates the export")]
 
 extern crate alloc;
 
@@ -17,14 +17,10 @@ use clp_math::{
     market::{Circle, Market},
     v2,
 };
-use stylus_sdk::{ArbResult, host::VM, prelude::*};
 
 const PLAIN: [Token; MAX_TOKENS] = [Token::PLAIN; MAX_TOKENS];
 
-#[entrypoint]
-fn main(input: Vec<u8>, _: VM) -> ArbResult {
-    dispatch(&input).map_err(Revert::into_custom_error)
-}
+clp_contract::entrypoint!(dispatch, Revert::into_custom_error);
 
 /// Every function of the contract. Anyone may call each.
 fn dispatch(input: &[u8]) -> Result {

@@ -10,6 +10,7 @@ pub mod abi;
 mod account;
 pub mod config;
 pub mod header;
+mod hooks;
 pub mod host;
 pub mod metadata;
 pub mod permit;
@@ -19,6 +20,27 @@ pub mod typed;
 
 pub use account::Account;
 pub use revert::{Result, Revert};
+
+#[global_allocator]
+static ALLOCATOR: mini_alloc::MiniAlloc = mini_alloc::MiniAlloc::INIT;
+
+/// No input leads here. It ignores the panic's text and place, so neither stays in a program.
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    core::arch::wasm32::unreachable()
+}
+
+/// Makes `$dispatch` the program's entry. `$encode` turns its failures into revert data.
+#[macro_export]
+macro_rules! entrypoint {
+    ($dispatch:path, $encode:path) => {
+        #[allow(unsafe_code, reason = "Stylus calls the export of this name")]
+        #[unsafe(no_mangle)]
+        extern "C" fn user_entrypoint(length: usize) -> usize {
+            $crate::host::serve(length, |input| $dispatch(input).map_err($encode))
+        }
+    };
+}
 
 /// The selector of a call or error type, as a `u32` that can be matched on.
 #[macro_export]

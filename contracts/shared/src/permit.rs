@@ -1,7 +1,7 @@
 //! EIP-2612 permits, in the domain of the pool's name and version "1".
 
 use alloy_primitives::U256;
-use stylus_sdk::keccak_const::Keccak256;
+use keccak_const::Keccak256;
 
 use crate::{
     Account, Result,

@@ -4,8 +4,8 @@
 //! interface is `IPool` and `IV3Pool` of `clp-abi`.
 
 #![cfg(target_arch = "wasm32")]
+#![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::arithmetic_side_effects)]
-#![allow(missing_docs, unsafe_code, unexpected_cfgs, reason = "`#[entrypoint]` generates the export")]
 
 extern crate alloc;
 
@@ -26,12 +26,8 @@ use clp_contract::{
     topic,
 };
 use clp_math::{CurveKind, ONE, fee};
-use stylus_sdk::{ArbResult, host::VM, prelude::*};
 
-#[entrypoint]
-fn main(input: Vec<u8>, _: VM) -> ArbResult {
-    dispatch(&input).map_err(Revert::into_custom_error)
-}
+clp_contract::entrypoint!(dispatch, Revert::into_custom_error);
 
 /// Every function of the pool, by who may call it.
 fn dispatch(input: &[u8]) -> Result {
