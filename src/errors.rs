@@ -88,6 +88,7 @@ pub fn into_reason(revert: Revert) -> Vec<u8> {
     let encoded = match revert {
         Revert::Data(data) if data.is_empty() => text(constant!(b"callee failed without a reason")),
         Revert::Data(_) => revert,
+        Revert::Starved => text(constant!(b"too little gas for a rate")),
         Revert::UnknownSelector => text(constant!(b"unknown selector")),
         Revert::Malformed => text(constant!(b"malformed data")),
         Revert::NotPayable => text(constant!(b"not payable")),

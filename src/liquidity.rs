@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use alloy_primitives::U256;
 use clp_contract::{
-    Account, Result,
+    Account, Result, Revert,
     abi::{self, Args, Value},
     header::Header,
     host,
@@ -96,7 +96,11 @@ impl<'a> Request<'a> {
     #[inline(never)]
     fn plan_exit(&self) -> Result<Plan> {
         let shares = self.shares(EXIT_EXACT_SHARES_IN, Bal::UnhandledExitKind)?;
-        let pricing = pause::require_running(self.header).and_then(|()| Pricing::load(self.header)).ok();
+        let pricing = match pause::require_running(self.header).and_then(|()| Pricing::load(self.header)) {
+            // Otherwise a low gas limit would be a way round the fee.
+            Err(Revert::Starved) => return Err(Revert::Starved),
+            pricing => pricing.ok(),
+        };
         let fee = pricing
             .as_ref()
             .and_then(|pricing| pricing.protocol_fee(&self.balances, self.protocol_percentage).ok());

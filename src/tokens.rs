@@ -4,7 +4,7 @@ use alloy_primitives::U256;
 use alloy_sol_types::SolCall;
 use clp_abi::external::IRateProvider;
 use clp_contract::{
-    Account, Result,
+    Account, Result, Revert,
     abi::{self, Args},
     header::Header,
     host, selector,
@@ -16,6 +16,9 @@ use clp_math::{MAX_TOKENS, Token};
 /// starve an exit.
 const PROVIDER_GAS: u64 = 1_000_000;
 const PROVIDER_BYTES: usize = 256;
+
+/// With this much left, a call passes all of [`PROVIDER_GAS`] on: 64/63 of it, and the cost of calling.
+const AMPLE_GAS: u64 = 1_030_000;
 
 /// Every token. Without rate providers this reads no storage.
 #[inline(never)]
@@ -37,5 +40,11 @@ pub fn rate_provider(index: usize) -> Account {
 #[inline(never)]
 fn rate(index: usize) -> Result<U256> {
     let call = abi::with_selector(selector!(IRateProvider::getRateCall), &[]);
-    Args(&host::view_raw(rate_provider(index), &call, PROVIDER_GAS, PROVIDER_BYTES)?).word(0)
+    let (provider, gas) = (rate_provider(index), host::gas_left());
+    match host::view_raw(provider, &call, PROVIDER_GAS, PROVIDER_BYTES) {
+        Ok(answer) => Args(&answer).word(0),
+        // Running out burns nearly all, however deep it happens. A provider that left half has failed by itself.
+        Err(_) if gas < AMPLE_GAS && host::gas_left() < gas / 2 => Err(Revert::Starved),
+        Err(reason) => Err(reason),
+    }
 }

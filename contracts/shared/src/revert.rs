@@ -26,6 +26,8 @@ pub enum Revert {
     TextTooLong,
     /// The mathematics refuses.
     Math(Error),
+    /// A callee may have failed only because the caller gave too little gas.
+    Starved,
     /// Encoded already, here or by a callee.
     Data(Vec<u8>),
 }
@@ -47,6 +49,7 @@ impl Revert {
     pub fn into_custom_error(self) -> Vec<u8> {
         let selector = match self {
             Self::Data(data) => return data,
+            Self::Starved => return Vec::new(),
             Self::UnknownSelector => selector!(UnknownSelector),
             Self::Malformed => selector!(MalformedData),
             Self::NotPayable => selector!(NotPayable),
