@@ -31,7 +31,7 @@ impl<'a> Args<'a> {
     /// A `uint256` or `bytes32`.
     #[inline(never)]
     pub fn word(self, index: usize) -> Result<U256> {
-        Ok(U256::from_be_bytes::<32>(*self.skip(index)?.0.first_chunk().ok_or(Revert::Malformed)?))
+        Ok(from_bytes(self.skip(index)?.0.first_chunk().ok_or(Revert::Malformed)?))
     }
 
     /// An unsigned integer of `bits` bits.
@@ -109,6 +109,18 @@ pub enum Value<'a> {
     Nested(&'a [u8]),
 }
 
+/// A big-endian word. WASM has no instruction that reverses bytes, so limbs of zero are left alone.
+#[inline(always)]
+pub fn from_bytes(bytes: &[u8; 32]) -> U256 {
+    let limb = |bytes: &[u8; 8]| if *bytes == [0; 8] { 0 } else { u64::from_be_bytes(*bytes) };
+    match bytes.as_chunks().0 {
+        [a, b, c, d] if u64::from_ne_bytes(*a) | u64::from_ne_bytes(*b) == 0 => {
+            U256::from_limbs([u64::from_be_bytes(*d), limb(c), 0, 0])
+        }
+        _ => U256::from_be_bytes(*bytes),
+    }
+}
+
 /// Static values.
 #[inline(never)]
 pub fn words(values: &[U256]) -> Vec<u8> {
@@ -122,7 +134,7 @@ pub fn words(values: &[U256]) -> Vec<u8> {
 /// One static value.
 #[inline(never)]
 pub fn word(value: U256) -> Vec<u8> {
-    words(&[value])
+    value.to_be_bytes::<32>().to_vec()
 }
 
 /// One `address`.

@@ -55,7 +55,8 @@ impl Revert {
             Self::NotPayable => selector!(NotPayable),
             Self::AlreadyInitialized => selector!(AlreadyInitialized),
             Self::TextTooLong => selector!(TextTooLong),
-            Self::Math(Error::UnknownCurve) => selector!(UnknownCurve),
+            // Were every arm a constant, they would make a table in the data segment, which each call pays for.
+            Self::Math(Error::UnknownCurve) => core::hint::black_box(selector!(UnknownCurve)),
             Self::Math(Error::PriceBounds) => selector!(PriceBoundsWrong),
             Self::Math(Error::Root3Alpha) => selector!(Root3AlphaWrong),
             Self::Math(Error::Rotation) => selector!(RotationVectorWrong),
@@ -75,6 +76,6 @@ impl Revert {
             Self::Math(Error::NotConvex) => selector!(NotConvex),
             Self::Math(_) => selector!(OutsideDomain),
         };
-        abi::with_selector(selector, &[])
+        selector.to_be_bytes().to_vec()
     }
 }

@@ -1,9 +1,9 @@
 //! Raw token units, and their scaling to the curve's 18 decimals.
 
 use crate::{
-    Curve, Error, MAX_TOKENS, ONE, Result, U256,
+    Curve, Error, MAX_TOKENS, ONE, Result, Rounding, U256,
     curve::{Reserves, wad},
-    num::{Bound, Dyadic, Side, WAD, narrow, product},
+    num::{Bound, Dyadic, Side, WAD, mul_div_128, narrow, product},
 };
 
 /// How a token's raw units relate to the curve's.
@@ -55,6 +55,22 @@ impl Token {
         product(self.multiplier.into(), self.rate.unwrap_or(WAD.into()))
     }
 
+    /// The same as the V3 Vault has it for a token that is paid out: with a wei more of rate, unless the
+    /// rate is whole.
+    pub(crate) fn scaling_factor_up(&self) -> U256 {
+        let rate = self.rate.unwrap_or(WAD.into());
+        // `%` would add a division routine of its own to each contract.
+        let whole = |rounding| mul_div_128(rate, 1, WAD.into(), rounding);
+        let extra = if whole(Rounding::Down) == whole(Rounding::Up) { 0 } else { self.multiplier };
+        // The factor is below 2^188.
+        self.scaling_factor().wrapping_add(U256::from(extra))
+    }
+
+    /// Comparing with [`Self::PLAIN`] would put it in the data segment, which costs gas on every call.
+    const fn is_plain(&self) -> bool {
+        self.multiplier == 1 && self.rate.is_none()
+    }
+
     /// A bound on what a raw unit is worth on the curve.
     fn unit<S: Side>(&self) -> Result<Bound<S>> {
         let multiplier = Dyadic::new(self.multiplier.into()).bound();
@@ -65,12 +81,12 @@ impl Token {
     /// no precision.
     pub(crate) fn scale<S: Side>(&self, raw: u128) -> Result<Bound<S>> {
         let raw = Dyadic::new(raw).bound();
-        if *self == Self::PLAIN { Ok(raw) } else { Ok(raw * self.unit()?) }
+        if self.is_plain() { Ok(raw) } else { Ok(raw * self.unit()?) }
     }
 
     /// The inverse of [`Self::scale`], rounded to a raw unit on the same side.
     pub(crate) fn unscale<S: Side>(&self, scaled: Bound<S>) -> Result<u128> {
-        if *self == Self::PLAIN { scaled } else { scaled.over(self.unit()?)? }.to_u128()
+        if self.is_plain() { scaled } else { scaled.over(self.unit()?)? }.to_u128()
     }
 }
 

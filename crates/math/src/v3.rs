@@ -1,8 +1,9 @@
 //! A pool on the Balancer V3 Vault, which scales the amounts and takes the fee itself.
 
 use crate::{
-    Curve, Error, MAX_TOKENS, ONE, Result, Rounding, Swap, SwapKind, Token, U256, fee, mul_div, num::WAD,
-    swap::exchange, token::PLAIN,
+    Curve, Error, MAX_TOKENS, Result, Rounding, Swap, SwapKind, Token, U256, fee, mul_div,
+    num::{narrow, one},
+    swap::exchange,
 };
 
 /// The highest swap fee that the Vault accepts, 99.9999%.
@@ -22,21 +23,21 @@ pub fn on_swap(
     rated: [bool; MAX_TOKENS],
     swap: &Swap,
 ) -> Result<U256> {
-    if rated == [false; MAX_TOKENS] {
-        return exchange(curve, &PLAIN, balances, None, swap);
+    // Not the constant, which would sit in the data segment and cost gas on every call.
+    let plain = [Token::new(18, None)?; MAX_TOKENS];
+    if !rated.contains(&true) {
+        return exchange(curve, &plain, balances, None, swap);
     }
     let (mut floors, mut ceilings) = (balances.to_vec(), balances.to_vec());
     for (index, ((floor, ceiling), rated)) in
         (0..MAX_TOKENS).zip(floors.iter_mut().zip(&mut ceilings).zip(rated))
     {
-        if rated && index != swap.token_out {
-            *ceiling = ceiling.saturating_add(U256::ONE);
-        }
+        *ceiling = ceiling.saturating_add(U256::from(rated && index != swap.token_out));
         if index == swap.token_in {
             *floor = *ceiling;
         }
     }
-    exchange(curve, &PLAIN, &floors, Some(&ceilings), swap)
+    exchange(curve, &plain, &floors, Some(&ceilings), swap)
 }
 
 /// Raw balances as the Vault hands them to a swap: scaled, rates applied, rounded down.
@@ -44,11 +45,16 @@ pub fn live_balances(tokens: &[Token], balances_raw: &[U256]) -> Result<alloc::v
     if tokens.len() < balances_raw.len() {
         return Err(Error::TokenCount);
     }
-    tokens.iter().zip(balances_raw).map(|(token, &raw)| scale_down(token, raw)).collect()
+    let mut balances = balances_raw.to_vec();
+    for (balance, token) in balances.iter_mut().zip(tokens) {
+        *balance = scale_down(token, *balance)?;
+    }
+    Ok(balances)
 }
 
+#[inline(never)]
 fn scale_down(token: &Token, raw: U256) -> Result<U256> {
-    mul_div(raw, token.scaling_factor(), ONE, Rounding::Down)
+    mul_div(raw, token.scaling_factor(), one(), Rounding::Down)
 }
 
 /// The other side of `swap`, in raw units, fee included, with the Vault's own rounding.
@@ -66,26 +72,20 @@ pub fn quote(
     let (Some(token_in), Some(token_out)) = (tokens.get(swap.token_in), tokens.get(swap.token_out)) else {
         return Err(Error::TokenIndex);
     };
-    // The Vault rounds the rate of the token paid out up, unless it is whole. Below 2^189.
-    let fractional = token_out.rate().wrapping_to::<u128>() % u128::from(WAD) != 0;
-    let factor_out =
-        token_out.multiplier().wrapping_mul(token_out.rate().wrapping_add(U256::from(fractional)));
-    let trade = |amount: U256| {
-        let result = on_swap(curve, &balances, rated, &Swap { amount, ..*swap })?;
-        if amount.min(result) < MIN_TRADE && !swap.amount.is_zero() {
-            Err(Error::TradeTooSmall)
-        } else {
-            Ok(result)
-        }
+    let factor_out = token_out.scaling_factor_up();
+    let amount = match swap.kind {
+        SwapKind::ExactIn => fee::subtract_fee(scale_down(token_in, swap.amount)?, swap_fee)?,
+        SwapKind::ExactOut => mul_div(swap.amount, factor_out, one(), Rounding::Up)?,
     };
+    let result = on_swap(curve, &balances, rated, &Swap { amount, ..*swap })?;
+    let is_dust = |amount: U256| narrow(amount).is_some_and(|amount| amount < MIN_TRADE.wrapping_to());
+    if (is_dust(amount) || is_dust(result)) && narrow(swap.amount) != Some(0) {
+        return Err(Error::TradeTooSmall);
+    }
     match swap.kind {
-        SwapKind::ExactIn => {
-            let out = trade(fee::subtract_fee(scale_down(token_in, swap.amount)?, swap_fee)?)?;
-            mul_div(out, ONE, factor_out, Rounding::Down)
-        }
+        SwapKind::ExactIn => mul_div(result, one(), factor_out, Rounding::Down),
         SwapKind::ExactOut => {
-            let net = trade(mul_div(swap.amount, factor_out, ONE, Rounding::Up)?)?;
-            mul_div(fee::add_fee(net, swap_fee)?, ONE, token_in.scaling_factor(), Rounding::Up)
+            mul_div(fee::add_fee(result, swap_fee)?, one(), token_in.scaling_factor(), Rounding::Up)
         }
     }
 }

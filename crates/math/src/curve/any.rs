@@ -2,7 +2,7 @@
 
 use super::{Clp2, Clp3, Curve, CurveKind, Eclp, Kernel, Reserves};
 use crate::{
-    Result,
+    Result, U256,
     num::{Bound, Down, Dyadic, Side, Up},
 };
 
@@ -103,6 +103,24 @@ impl AnyCurve {
             Self::Clp3(Clp3 { root3_alpha }) => (0, root3_alpha.into(), None),
         };
         PackedCurve { tag: fields << 2 | self.kind() as u64, head, tail }
+    }
+
+    /// The curve as the kernel takes it: the head with the tag above it, and then the tail.
+    pub fn to_words(&self) -> [U256; 3] {
+        let PackedCurve { tag, head, tail } = self.pack();
+        let [b, c, d, e] = tail.unwrap_or_default();
+        [[head, tag.into()], [b, c], [d, e]].map(|[low, high]| U256::from(high) << 128 | U256::from(low))
+    }
+
+    /// The inverse of [`Self::to_words`]. Other words make no method panic, but give no curve's answers.
+    #[inline(always)]
+    pub fn from_words(words: [U256; 3]) -> Result<Self> {
+        let halves = |word: U256| {
+            let [a, b, c, d] = word.into_limbs();
+            [u128::from(b) << 64 | u128::from(a), u128::from(d) << 64 | u128::from(c)]
+        };
+        let ([head, fields], [b, c], [d, e]) = (halves(words[0]), halves(words[1]), halves(words[2]));
+        Self::unpack(fields as u64 & !(u64::MAX << PackedCurve::TAG_BITS), head, || [b, c, d, e])
     }
 
     /// The inverse of [`Self::pack`], whose output alone it may be given: it validates nothing but

@@ -61,11 +61,11 @@ impl<S: Side> Bound<S> {
 
     /// `None` if the difference is negative.
     pub fn minus(self, other: Bound<S::Opposite>) -> Option<Self> {
-        self.0.sub(&other.0, S::ROUNDING).map(Dyadic::bound)
+        self.0.sub(other.0, S::ROUNDING).map(Dyadic::bound)
     }
 
     pub fn over(self, other: Bound<S::Opposite>) -> Result<Self> {
-        self.0.div(&other.0, S::ROUNDING).map(Dyadic::bound).ok_or(Error::ZeroDivision)
+        self.0.div(other.0, S::ROUNDING).map(Dyadic::bound).ok_or(Error::ZeroDivision)
     }
 
     pub fn sqrt(self) -> Self {
@@ -98,7 +98,7 @@ impl<S: Side, T: Into<Self>> Add<T> for Bound<S> {
     type Output = Self;
 
     fn add(self, other: T) -> Self {
-        self.0.add(&other.into().0, S::ROUNDING).bound()
+        self.0.add(other.into().0, S::ROUNDING).bound()
     }
 }
 
@@ -106,7 +106,7 @@ impl<S: Side, T: Into<Self>> Mul<T> for Bound<S> {
     type Output = Self;
 
     fn mul(self, other: T) -> Self {
-        self.0.mul(&other.into().0, S::ROUNDING).bound()
+        self.0.mul(other.into().0, S::ROUNDING).bound()
     }
 }
 

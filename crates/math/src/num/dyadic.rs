@@ -26,6 +26,7 @@ impl Dyadic {
     pub const ZERO: Self = Self { exponent: i32::MIN / 2, mantissa: 0 };
 
     /// An integer, exactly.
+    #[inline(never)]
     pub const fn new(value: u128) -> Self {
         Self::normalised(value, 0)
     }
@@ -73,7 +74,7 @@ impl Dyadic {
     }
 
     #[inline(never)]
-    pub fn add(&self, other: &Self, rounding: Rounding) -> Self {
+    pub fn add(self, other: Self, rounding: Rounding) -> Self {
         let (large, small) = if self.exponent < other.exponent { (other, self) } else { (self, other) };
         let (units, inexact) = small.units(large.exponent);
         match large.mantissa.overflowing_add(units) {
@@ -87,7 +88,7 @@ impl Dyadic {
 
     /// `None` if the difference is negative.
     #[inline(never)]
-    pub fn sub(&self, other: &Self, rounding: Rounding) -> Option<Self> {
+    pub fn sub(self, other: Self, rounding: Rounding) -> Option<Self> {
         if self < other {
             return None;
         }
@@ -99,7 +100,7 @@ impl Dyadic {
     }
 
     #[inline(never)]
-    pub fn mul(&self, other: &Self, rounding: Rounding) -> Self {
+    pub fn mul(self, other: Self, rounding: Rounding) -> Self {
         let (high, low) = mul_wide(self.mantissa, other.mantissa);
         let exponent = self.exponent.wrapping_add(other.exponent).wrapping_add(128);
         if high & TOP_BIT != 0 {
@@ -113,7 +114,7 @@ impl Dyadic {
 
     /// `None` if `other` is zero.
     #[inline(never)]
-    pub fn div(&self, other: &Self, rounding: Rounding) -> Option<Self> {
+    pub fn div(self, other: Self, rounding: Rounding) -> Option<Self> {
         if other.is_zero() {
             return None;
         }
@@ -126,7 +127,7 @@ impl Dyadic {
     }
 
     #[inline(never)]
-    pub fn sqrt(&self, rounding: Rounding) -> Self {
+    pub fn sqrt(self, rounding: Rounding) -> Self {
         if self.is_zero() {
             return Self::ZERO;
         }
@@ -205,17 +206,17 @@ mod tests {
             let (a, b, zero) = (sample(&mut rng), sample(&mut rng), Dyadic::ZERO);
             let (x, y) = (exact(a), exact(b));
             assert_eq!(a.cmp(&b), x.cmp(&y));
-            check(|r| a.add(&b, r), |v| v, x + y, zero);
-            check(|r| a.mul(&b, r), |v| v << 600, x * y, zero);
+            check(|r| a.add(b, r), |v| v, x + y, zero);
+            check(|r| a.mul(b, r), |v| v << 600, x * y, zero);
             check(|r| a.sqrt(r), |v| v * v, x << 600, zero);
             check(|r| Dyadic::from_uint(&(x + y), r).shift(-600), |v| v, x + y, zero);
             match x.checked_sub(y) {
-                Some(difference) => check(|r| a.sub(&b, r).unwrap(), |v| v, difference, a),
-                None => assert_eq!((a.sub(&b, Up), a.sub(&b, Down)), (None, None)),
+                Some(difference) => check(|r| a.sub(b, r).unwrap(), |v| v, difference, a),
+                None => assert_eq!((a.sub(b, Up), a.sub(b, Down)), (None, None)),
             }
             match y.is_zero() {
-                false => check(|r| a.div(&b, r).unwrap(), |v| v * y, x << 600, zero),
-                true => assert_eq!(a.div(&b, Up), None),
+                false => check(|r| a.div(b, r).unwrap(), |v| v * y, x << 600, zero),
+                true => assert_eq!(a.div(b, Up), None),
             }
             assert_eq!(a.to_uint(Down), Some(x >> 600));
             assert_eq!(a.to_uint(Up), Some(x.div_ceil(U2048::ONE << 600)));

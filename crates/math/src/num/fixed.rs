@@ -2,8 +2,7 @@
 
 use super::{
     Rounding,
-    limbs::{div_wide, mul_wide},
-    wide::{self, widen},
+    limbs::{div_wide, mul_limbs, mul_wide},
 };
 use crate::{Error, Result, U256};
 
@@ -12,6 +11,13 @@ pub const WAD: u64 = 1_000_000_000_000_000_000;
 
 /// One, with 18 decimals.
 pub const ONE: U256 = U256::from_limbs([WAD, 0, 0, 0]);
+
+/// [`ONE`], made when it is needed. As an argument, the constant would sit in the data segment, which costs
+/// gas on every call.
+#[inline(never)]
+pub fn one() -> U256 {
+    U256::from(core::hint::black_box(WAD))
+}
 
 /// `value`, if it fits 128 bits.
 pub fn narrow(value: U256) -> Option<u128> {
@@ -29,7 +35,8 @@ pub fn product(a: u128, b: u128) -> U256 {
 /// # Errors
 /// If the divisor is zero, or the result does not fit 256 bits.
 pub fn mul_div(a: U256, b: U256, divisor: U256, rounding: Rounding) -> Result<U256> {
-    if divisor.is_zero() {
+    // `is_zero` would put a zero in the data segment, which costs gas on every call.
+    if narrow(divisor) == Some(0) {
         return Err(Error::ZeroDivision);
     }
     if let (Some(a), Some(b), Some(divisor)) = (narrow(a), narrow(b), narrow(divisor))
@@ -40,8 +47,9 @@ pub fn mul_div(a: U256, b: U256, divisor: U256, rounding: Rounding) -> Result<U2
     mul_div_wide(a, b, divisor, rounding).ok_or(Error::TooLarge)
 }
 
-/// The usual case, at a tenth of the gas. `None` if the result does not fit.
-fn mul_div_128(a: u128, b: u128, divisor: u128, rounding: Rounding) -> Option<u128> {
+/// The usual case. `None` if the result does not fit, or the divisor is zero.
+#[inline(never)]
+pub fn mul_div_128(a: u128, b: u128, divisor: u128, rounding: Rounding) -> Option<u128> {
     let (high, low) = mul_wide(a, b);
     if high >= divisor {
         return None;
@@ -53,9 +61,38 @@ fn mul_div_128(a: u128, b: u128, divisor: u128, rounding: Rounding) -> Option<u1
     quotient.checked_add(rounding.raises(remainder != 0).into())
 }
 
+/// Long division, a bit at a time. It is slow but short, and every uncached call pays for the code's length.
 #[cold]
 fn mul_div_wide(a: U256, b: U256, divisor: U256, rounding: Rounding) -> Option<U256> {
-    wide::to_u256(&wide::div(&wide::mul(&widen(a), &widen(b))?, &widen(divisor), rounding)?)
+    let mut product = [[0; 4]; 2];
+    mul_limbs(a.as_limbs(), b.as_limbs(), product.as_flattened_mut());
+    // The quotient's bits enter `low` as the product's leave it for `rest`, which stays below the divisor.
+    let [mut low, mut rest] = product.map(U256::from_limbs);
+    if rest >= divisor {
+        return None;
+    }
+    for _ in 0..256 {
+        let left_low = shift_in(&mut low, false);
+        let left_rest = shift_in(&mut rest, left_low);
+        let (less, borrowed) = rest.overflowing_sub(divisor);
+        // A bit that left `rest` repays the borrow.
+        if left_rest || !borrowed {
+            rest = less;
+            low.set_bit(0, true);
+        }
+    }
+    low.checked_add(U256::from(rounding.raises(narrow(rest) != Some(0))))
+}
+
+/// Shifts `bit` into `value` from below, and returns the bit that leaves at the top.
+#[inline(never)]
+fn shift_in(value: &mut U256, mut bit: bool) -> bool {
+    let mut limbs = value.into_limbs();
+    for limb in &mut limbs {
+        (*limb, bit) = (limb.wrapping_shl(1) | u64::from(bit), *limb >> 63 != 0);
+    }
+    *value = U256::from_limbs(limbs);
+    bit
 }
 
 #[cfg(test)]

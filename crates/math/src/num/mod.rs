@@ -19,7 +19,7 @@ pub(crate) mod wide;
 pub(crate) use bound::{Bound, Down, Side, Up};
 pub(crate) use dyadic::Dyadic;
 pub use fixed::{ONE, mul_div};
-pub(crate) use fixed::{WAD, narrow, product};
+pub(crate) use fixed::{WAD, mul_div_128, narrow, one, product};
 pub(crate) use real::Real;
 
 /// The direction in which a result is rounded.

@@ -51,8 +51,8 @@ pub fn div(numerator: &Wide, divisor: &Wide, rounding: Rounding) -> Option<Wide>
         if rest < *divisor {
             return Some(quotient.wrapping_add(Wide::from(rounding.raises(!is_zero(&rest)))));
         }
-        let estimate = Dyadic::from_uint(&rest, Rounding::Down).div(&divisor_up, Rounding::Down)?;
-        let part = estimate.to_uint(Rounding::Down)?.max(Wide::ONE);
+        let estimate = Dyadic::from_uint(&rest, Rounding::Down).div(divisor_up, Rounding::Down)?;
+        let part = estimate.max(Dyadic::new(1)).to_uint(Rounding::Down)?;
         quotient = quotient.wrapping_add(part);
         rest = rest.wrapping_sub(mul(&part, divisor)?);
     }
