@@ -10,6 +10,7 @@ pub use record::active_program;
 use revm::interpreter::{Host, InstructionResult, InterpreterResult};
 
 use crate::{
+    ACCOUNTS,
     evm::{Machine, NativeFrame, finish},
     stylus::MAX_FRAGMENTS,
 };
@@ -103,6 +104,10 @@ impl System<'_, '_> {
     fn burn(&mut self, gas: u64) -> Result<(), Failure> {
         self.gas_left = self.gas_left.checked_sub(gas).ok_or(Failure::Halt)?;
         Ok(())
+    }
+
+    fn require_owner(&self) -> Result<(), Failure> {
+        if self.frame.inputs.caller == ACCOUNTS[0] { Ok(()) } else { Err(Failure::Revert(Vec::new())) }
     }
 
     /// Pays for `count` writes, which a static context refuses.

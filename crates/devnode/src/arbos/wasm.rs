@@ -29,6 +29,7 @@ sol! {
     interface ArbWasm {
         function activateProgram(address program) external payable;
         function codehashKeepalive(bytes32 codehash) external payable;
+        function deactivateCodehash(bytes32 codehash) external;
         function codehashVersion(bytes32 codehash) external;
         function codehashAsmSize(bytes32 codehash) external;
         function programVersion(address program) external;
@@ -67,6 +68,7 @@ impl System<'_, '_> {
         Ok(match call {
             Calls::activateProgram(call) => self.activate(call.program)?,
             Calls::codehashKeepalive(call) => self.keep_alive(call.codehash)?,
+            Calls::deactivateCodehash(call) => self.deactivate(call.codehash)?,
             Calls::codehashVersion(call) => words([self.active(call.codehash)?.0.version.into()]),
             Calls::codehashAsmSize(call) => {
                 words([self.active(call.codehash)?.1.costs.asm_estimate.next_multiple_of(1024)])
@@ -141,6 +143,14 @@ impl System<'_, '_> {
             fragments.push(loaded.data);
         }
         stylus::decompress(&code, &fragments).ok_or(Failure::Revert(Vec::new()))
+    }
+
+    /// The chain's owner stops a program at once, as ArbOS 70 allows. It can be activated again.
+    pub(super) fn deactivate(&mut self, codehash: B256) -> Answer {
+        self.require_owner()?;
+        self.pay_for_writes(1)?;
+        Record { version: 0, ..Record::load(self.machine, codehash) }.store(self.machine, codehash);
+        Ok(Vec::new())
     }
 
     fn keep_alive(&mut self, codehash: B256) -> Answer {
