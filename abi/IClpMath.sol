@@ -87,6 +87,7 @@ interface IClpMath {
     function marketQuantityForSpend(Market memory market, uint256[] memory inventory, uint256 asset, uint256 spend) external pure returns (uint256);
     function marketTradeCost(Market memory market, uint256[] memory inventory, uint256[] memory newInventory) external pure returns (int256);
     function outGivenIn(Curve memory curve, uint256[] memory balances, uint256 tokenIn, uint256 tokenOut, uint256 amountIn, uint256 swapFee) external pure returns (uint256);
+    function packedCurve(Curve memory curve) external pure returns (uint256[3] memory);
     function portfolioValue(Curve memory curve, uint256[] memory prices, uint256 liquidity) external pure returns (uint256);
     function spotPrice(Curve memory curve, uint256[] memory balances, uint256 base, uint256 quote) external pure returns (uint256);
 }

@@ -25,7 +25,8 @@ node -e 'fetch(process.argv[1], { method: "POST", headers: { "content-type": "ap
 RUSTC=$(scripts/wasm-rustc.sh)
 export RUSTC
 root=$PWD
-for contract in .:IClpV2Pool contracts/v3-pool:IClpV3Pool contracts/factory:IClpFactory contracts/math:IClpMath; do
+for contract in .:IClpV2Pool contracts/v3-pool:IClpV3Pool contracts/factory:IClpFactory contracts/math:IClpMath \
+  contracts/kernel:IClpKernel; do
   cd "$root/${contract%:*}"
   cargo stylus check --endpoint "$url"
   cargo stylus export-abi >"$work/abi.sol"

@@ -15,7 +15,7 @@ use wasmparser::{KnownCustom, Name, Parser, Payload};
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const TARGET: &str = "wasm32-unknown-unknown";
-const PACKAGES: [&str; 4] = ["stylus_clp", "clp_v3_pool", "clp_factory", "clp_math_contract"];
+const PACKAGES: [&str; 5] = ["stylus_clp", "clp_v3_pool", "clp_factory", "clp_math_contract", "clp_kernel"];
 const SOURCES: [&str; 9] = [
     "src",
     "contracts",

@@ -57,6 +57,7 @@ fn dispatch(input: &[u8]) -> Result {
                 model(&c.curve)?.marginal(&c.balances, index(c.tokenIn), index(c.tokenOut), c.swapFee)?;
             abi::words(&[at.price, at.price_per_amount_in, at.price_per_amount_out, at.normalized_liquidity])
         }
+        Call::packedCurve(c) => abi::words(&params(&c.curve)?.build()?.to_words()),
         Call::derivedParams(c) => {
             // A negative value reads as one far above every limit.
             let [alpha, beta, c, s, lambda] =

@@ -25,6 +25,8 @@ fn struct_type(ty: &str, fields: &[Param]) -> Option<InternalType> {
         EclpImmutableData,
         Clp2ImmutableData,
         Clp3ImmutableData,
+        KernelSwap,
+        KernelToken,
         Curve,
         Marginal,
         Arbitrage,
@@ -84,9 +86,26 @@ impl Interface {
         Self::new("IClpMath", [IMath::abi::contract(), IErrors::abi::contract()])
     }
 
+    /// The kernel.
+    pub fn kernel() -> Self {
+        Self::new("IClpKernel", [IKernel::abi::contract(), IErrors::abi::contract()])
+    }
+
+    /// What a guarded pool adds to either pool's interface.
+    pub fn guarded_pool() -> Self {
+        Self::new("IClpGuardedPool", [IGuardedPool::abi::contract()])
+    }
+
     /// Every contract.
     pub fn all() -> Vec<Self> {
-        vec![Self::v2_pool(), Self::v3_pool(), Self::factory(), Self::math()]
+        vec![
+            Self::v2_pool(),
+            Self::v3_pool(),
+            Self::factory(),
+            Self::math(),
+            Self::kernel(),
+            Self::guarded_pool(),
+        ]
     }
 
     /// The interface as a Solidity file.

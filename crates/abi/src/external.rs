@@ -158,6 +158,7 @@ alloy_sol_types::sol! {
     interface IArbWasm {
         function activateProgram(address program) external payable returns (uint16 version, uint256 dataFee);
         function codehashKeepalive(bytes32 codehash) external payable;
+        function deactivateCodehash(bytes32 codehash) external;
         function programTimeLeft(address program) external view returns (uint64);
         function activationGas() external view returns (uint64);
         function expiryDays() external view returns (uint16);
@@ -166,6 +167,7 @@ alloy_sol_types::sol! {
         error ProgramNotActivated();
         error ProgramNeedsUpgrade(uint16 version, uint16 stylusVersion);
         error ProgramExpired(uint64 ageInSeconds);
+        error ProgramKeepaliveTooSoon(uint64 ageInSeconds);
         error ProgramInsufficientValue(uint256 have, uint256 want);
     }
 

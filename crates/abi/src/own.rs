@@ -261,6 +261,37 @@ exported! {
         function getProgram() external view returns (address);
     }
 
+    /// What a guarded pool has beside the functions of a plain one.
+    interface IGuardedPool {
+        function getPrograms() external view returns (address program, address kernel);
+        function getPackedCurve() external view returns (uint256[3] memory);
+    }
+
+    /// The factory of guarded pools. It has `IFactory`'s function for creating its Vault's pools too.
+    interface IGuardedFactory {
+        function getKernel() external view returns (address);
+    }
+
+    /// A swap between two tokens of a pool, by their indices. `amount` is what is paid out if `exactOut`.
+    struct KernelSwap { bool exactOut; uint256 tokenIn; uint256 tokenOut; uint256 amount; }
+    /// A pool's token: its raw balance, and its provider's rate, or zero if it has no provider.
+    struct KernelToken { uint256 balance; uint8 decimals; uint256 rate; }
+
+    /// Swaps and invariants on a packed curve. A curve of two tokens ignores the third of each list.
+    interface IKernel {
+        /// The other side of a swap in raw units, fee included, as a V2 pool rounds it.
+        function quoteV2(uint256[3] calldata curve, KernelSwap calldata swap, uint256 swapFee, KernelToken[3] calldata tokens)
+            external pure returns (uint256);
+        /// The same, as the V3 Vault and a V3 pool round it.
+        function quoteV3(uint256[3] calldata curve, KernelSwap calldata swap, uint256 swapFee, KernelToken[3] calldata tokens)
+            external pure returns (uint256);
+        /// A V3 pool's `onSwap`: scaled amounts, and no fee. Bit `i` of `rated` says that token `i` has a provider.
+        function onSwapV3(uint256[3] calldata curve, KernelSwap calldata swap, uint8 rated, uint256[3] calldata balancesScaled18)
+            external pure returns (uint256);
+        /// The invariant, with 18 decimals.
+        function invariant(uint256[3] calldata curve, bool roundUp, KernelToken[3] calldata tokens) external pure returns (uint256);
+    }
+
     /// A curve, as a pool's `getCurve` gives it.
     struct Curve { uint8 id; uint256[] params; }
     struct Marginal { uint256 price; uint256 pricePerAmountIn; uint256 pricePerAmountOut; uint256 normalizedLiquidity; }
@@ -281,6 +312,7 @@ exported! {
         function spotPrice(Curve calldata curve, uint256[] calldata balances, uint256 base, uint256 quote) external pure returns (uint256);
         function marginal(Curve calldata curve, uint256[] calldata balances, uint256 tokenIn, uint256 tokenOut, uint256 swapFee)
             external pure returns (Marginal memory);
+        function packedCurve(Curve calldata curve) external pure returns (uint256[3] memory);
         function derivedParams(EclpParams calldata params) external pure returns (DerivedEclpParams memory);
 
         function balancesAt(Curve calldata curve, uint256[] calldata prices, uint256 liquidity) external pure returns (uint256[] memory);

@@ -40,12 +40,20 @@ pub static V2_POOL: Program = program!("V2 pool program", "stylus_clp");
 pub static V3_POOL: Program = program!("V3 pool program", "clp_v3_pool");
 /// The factory's template.
 pub static FACTORY: Program = program!("factory program", "clp_factory");
+/// The kernel, which prices the swaps of guarded pools.
+pub static KERNEL: Program = program!("kernel", "clp_kernel");
 /// The stateless math contract.
 pub static MATH: Program = program!("math program", "clp_math_contract");
 
 /// Where the `CREATE2` deployer puts this code. It is the same on every chain.
 pub fn address_of(code: &[u8]) -> Address {
     CREATE2_DEPLOYER.create2_from_code(B256::ZERO, init_code(code, &[]))
+}
+
+impl std::fmt::Debug for Program {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.title)
+    }
 }
 
 impl Program {
