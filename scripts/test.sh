@@ -8,13 +8,18 @@ need script bsdutils
 step "Format"
 cargo fmt --all --check
 
+step "Solhint"
+npm ci --prefix scripts/lint --ignore-scripts --no-audit --no-fund
+scripts/lint/node_modules/.bin/solhint --disc --noPoster --config scripts/lint/solhint.js --max-warnings 0 \
+  'contracts/solidity/*.sol' abi/ClpKernel.sol 'examples/solidity/*.sol'
+
 step "ruint has the fixes for RUSTSEC-2025-0137 and RUSTSEC-2026-0220"
 awk -F'[".]' '/^name = "ruint"$/ { getline; found = 1; if ($2 == 1 && $3 < 20) old = 1 } END { exit old || !found }' Cargo.lock
 
 step "The contracts, for wasm32"
 wasm_rustc=$(scripts/wasm-rustc.sh)
 contracts=(--locked --release --lib --target wasm32-unknown-unknown --target-dir "$target/contracts"
-  -p stylus_clp -p clp-contract -p clp_v3_pool -p clp_factory -p clp_math_contract)
+  -p stylus_clp -p clp-contract -p clp_v3_pool -p clp_factory -p clp_math_contract -p clp_kernel)
 RUSTC=$wasm_rustc cargo check "${contracts[@]}"
 if [[ $wasm_rustc == */wasm-rustc/rustc ]]; then
   # Only Debian's own Clippy can read the standard library that Debian's compiler built.
