@@ -112,8 +112,8 @@ impl Packages {
         Ok(self.folder()?.join(format!("solc-{}.json", short_hash(&input.to_string()))))
     }
 
-    /// Contract `name` from a `solc` input, compiled once.
-    fn solc(&self, compiler: &str, input: &Value, name: &str) -> Result<Artifact> {
+    /// What `solc` makes of a standard JSON input, compiled once.
+    pub fn solc_output(&self, compiler: &str, input: &Value) -> Result<Value> {
         let (folder, path) = (self.install()?, self.output_path(input)?);
         make_once(&path, || {
             let script = ["-e", include_str!("../npm/solc.js"), "solc.js", compiler];
@@ -126,7 +126,12 @@ impl Packages {
             }
             Ok(write_atomically(&path, &output)?)
         })?;
-        let output: Value = serde_json::from_slice(&fs::read(&path)?)?;
+        Ok(serde_json::from_slice(&fs::read(&path)?)?)
+    }
+
+    /// Contract `name` from a `solc` input.
+    fn solc(&self, compiler: &str, input: &Value, name: &str) -> Result<Artifact> {
+        let output = self.solc_output(compiler, input)?;
         let mut files = output["contracts"].as_object().into_iter().flat_map(|files| files.values());
         let contract =
             files.find_map(|file| file.get(name)).with_context(|| format!("solc gave no contract {name}"))?;

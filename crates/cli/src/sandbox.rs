@@ -15,13 +15,13 @@ use clp_abi::{
 };
 use clp_client::{
     Client, Tx,
-    deploy::{NewPool, factory_steps},
+    deploy::{NewPool, Toolkit},
     input::controls::Controls,
     live::LivePool,
+    locate::Location,
     network,
     node::query,
-    programs::FACTORY,
-    stylus::{cache_step, is_cached},
+    upkeep,
     venue::Vault,
 };
 use clp_devnode::{Config, Server};
@@ -62,6 +62,8 @@ pub struct Sandbox {
     pub addresses: Addresses,
     /// The embedded node, if it is ours. There, contracts stand at their addresses of Arbitrum One.
     pub server: Option<Server>,
+    /// Whether its pools are guarded. They are plain at first.
+    pub guarded: bool,
 }
 
 impl Sandbox {
@@ -73,7 +75,7 @@ impl Sandbox {
 
     /// Deploys Balancer through `client`.
     pub fn new(client: Client, server: Option<Server>, with_v3: bool) -> Result<Self> {
-        let mut sandbox = Self { client, addresses: Addresses::default(), server };
+        let mut sandbox = Self { client, addresses: Addresses::default(), server, guarded: false };
         sandbox.addresses = sandbox.deploy_v2()?;
         if with_v3 {
             sandbox.addresses = sandbox.deploy_v3()?;
@@ -189,12 +191,20 @@ impl Sandbox {
         self.approvals(token).iter().try_for_each(|tx| self.send(tx))
     }
 
+    /// The programs and the factory for a vault.
+    pub fn toolkit(&self, vault: Vault) -> Toolkit {
+        Toolkit::new(vault, self.vault_address(vault), self.guarded)
+    }
+
     /// Deploys and activates the programs and the factory for a vault, and caches them if asked.
     pub fn install(&self, vault: Vault, cached: bool) -> Result<()> {
-        self.client.send_all(&factory_steps(&self.client, vault, self.vault_address(vault))?, |_| {})?;
-        for program in [vault.program().address(), FACTORY.address()] {
-            if cached && !is_cached(&self.client, program)? {
-                self.client.send(&cache_step(&self.client, program, None)?.tx)?;
+        let (client, toolkit) = (&self.client, self.toolkit(vault));
+        client.send_all(&toolkit.steps(client)?, |_| {})?;
+        for program in
+            upkeep::needed(client, &Location { address: toolkit.factory(), ..Location::default() })?
+        {
+            if cached && !program.cached {
+                client.send(&program.cache_step(client, None)?.tx)?;
             }
         }
         Ok(())
@@ -213,14 +223,7 @@ impl Sandbox {
             rateProviders: vec![Address::ZERO; tokens.len()],
             swapFee: swap_fee,
         };
-        NewPool {
-            vault,
-            vault_address: self.vault_address(vault),
-            creator: admin,
-            config,
-            controls,
-            label: String::new(),
-        }
+        NewPool { toolkit: self.toolkit(vault), creator: admin, config, controls, label: String::new() }
     }
 
     /// Reads a pool.

@@ -21,13 +21,14 @@
 //! | quote | [`pool::PoolState`] |
 //! | swap, join and exit | [`orders`], [`route`] |
 //! | deploy a pool file | [`input::pool_file`], [`deploy::Plan`] |
-//! | renew and cache programs | [`stylus`] |
+//! | renew and cache programs | [`upkeep`] |
 
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
 pub mod asset;
 pub mod deploy;
 mod error;
+pub mod fronts;
 pub mod input;
 pub mod live;
 pub mod locate;
@@ -40,6 +41,7 @@ pub mod route;
 pub mod show;
 mod storage;
 pub mod stylus;
+pub mod upkeep;
 pub mod venue;
 
 pub use alloy::{

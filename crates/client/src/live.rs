@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use alloy::primitives::{Address, U256};
 use clp_abi::{
+    IGuardedPool,
     external::IRateProvider,
     layout::{Slot, header},
 };
@@ -15,10 +16,10 @@ use crate::{
     error::{Context, require},
     input::pool_file::PoolFile,
     network::chain_title,
-    node::query,
+    node::query::{self, Query},
     pool::PoolState,
     storage::{Fields, Words, low_address},
-    stylus::Liveness,
+    stylus::{Liveness, is_program},
     venue::{BalancerV2, Books, Place, Vault, Venue},
 };
 
@@ -48,22 +49,26 @@ pub struct LivePool {
     pub books: Books,
     /// Whether its program runs.
     pub liveness: Liveness,
+    /// Whether its kernel runs, if the pool is guarded.
+    pub kernel: Option<Liveness>,
 }
 
 /// A token's rate: `None` without a provider, and the cause if its provider fails.
 pub type Rate = Option<Result<U256, String>>;
 
-/// Each token, and its provider's rate.
-pub(crate) fn read_tokens(
+/// Each token and its provider's rate, and the answer to `more` from the same request.
+pub(crate) fn read_tokens<Q: Query>(
     client: &Client,
     tokens: &[Address],
     providers: &[Address],
-) -> Result<(Vec<Asset>, Vec<Rate>)> {
+    more: Q,
+) -> Result<(Vec<Asset>, Vec<Rate>, Q::Output)> {
     let rate = |provider: &Address| {
         (!provider.is_zero()).then(|| query::view(*provider, IRateProvider::getRateCall {}))
     };
     let assets: Vec<_> = tokens.iter().map(|&token| Asset::query(token)).collect();
-    let (assets, rates) = client.read((assets, providers.iter().map(rate).collect::<Vec<_>>()))?;
+    let (assets, rates, more) =
+        client.read((assets, providers.iter().map(rate).collect::<Vec<_>>(), more))?;
     let settle = |rate: Result<U256>| match rate {
         Err(error) if error.kind().is_fact() => Ok(Err(error.to_string())),
         other => other.map(Ok),
@@ -75,6 +80,7 @@ pub(crate) fn read_tokens(
             .map(|(&token, answers)| Asset::from_answers(token, answers))
             .collect::<Result<_>>()?,
         rates.into_iter().map(|rate| rate.map(settle).transpose()).collect::<Result<_>>()?,
+        more,
     ))
 }
 
@@ -91,18 +97,18 @@ pub(crate) fn priced_tokens(assets: &[Asset], rates: &[Rate]) -> Result<Vec<Toke
 impl LivePool {
     /// Reads the pool at `address`. Without a `router`, a V3 pool is traded through Arbitrum One's.
     pub fn load(client: &Client, address: Address, router: Option<Address>) -> Result<Self> {
-        let (code, liveness, words) = client.read((
-            query::code(address),
-            Liveness::query(address),
-            Words::query(address, DEFINITION),
-        ))?;
+        let programs = query::view(address, IGuardedPool::getProgramsCall {});
+        let (code, programs, words) =
+            client.read((query::code(address), programs, Words::query(address, DEFINITION)))?;
         let (code, words) = (code?, Words::from_answers(DEFINITION, words)?);
         require!(!code.is_empty(), "there is no contract at {address} on {}", chain_title(client.chain_id));
-        require!(
-            code.starts_with(&[0xef, 0xf0]),
-            "{address} is not a stylus-clp pool: its code is not a Stylus program"
-        );
         let no_pool = || Error::blocked(format!("{address} is not a stylus-clp pool"));
+        let (program, kernel) = match is_program(&code) {
+            true => (address, None),
+            false => {
+                programs.answered()?.map(|named| (named.program, Some(named.kernel))).ok_or_else(no_pool)?
+            }
+        };
         let (params, registration) = (words.params().ok_or_else(no_pool)?, words.at(Slot::Vault, 0));
 
         // Only a V2 pool keeps its own fee, which is never zero.
@@ -116,21 +122,27 @@ impl LivePool {
                 == [count; 4]
         };
         let books = books.filter(whole).ok_or_else(no_pool)?;
-        let (assets, rates) = read_tokens(client, &books.tokens, &books.rate_providers)?;
-        let (name, symbol, liveness) =
-            (words.text(Slot::Name), words.text(Slot::Symbol), Liveness::from_answer(client, liveness)?);
+        let states = (Liveness::query(program), kernel.map(Liveness::query));
+        let (assets, rates, (liveness, kernel)) =
+            read_tokens(client, &books.tokens, &books.rate_providers, states)?;
         Ok(Self {
             address,
-            name,
-            symbol,
+            name: words.text(Slot::Name),
+            symbol: words.text(Slot::Symbol),
             venue,
             params,
             assets,
             order: (0..count).collect(),
             rates,
             books,
-            liveness,
+            liveness: Liveness::from_answer(client, liveness)?,
+            kernel: kernel.map(|answer| Liveness::from_answer(client, answer)).transpose()?,
         })
+    }
+
+    /// Whether holders can leave while no Stylus program runs.
+    pub fn is_guarded(&self) -> bool {
+        self.kernel.is_some()
     }
 
     /// Takes the tokens' names and order from the pool's file, if it has the same tokens.
@@ -175,14 +187,16 @@ impl LivePool {
         let (liveness, pool) = (self.liveness, self.address);
         require!(
             liveness.is_active(),
-            "the pool's program is {liveness}; `clp keepalive {pool}` makes it run again"
+            "the pool's program is {liveness}; anyone can start it with `clp keepalive {pool}`, unless the chain's owner has paused activations"
         );
         Ok(())
     }
 
-    /// Fails unless the pool takes swaps and joins.
+    /// Fails unless the pool takes swaps. For those, a guarded pool needs its kernel or its program.
     pub fn require_open(&self) -> Result<()> {
-        self.require_running()?;
+        if !self.kernel.is_some_and(Liveness::is_active) {
+            self.require_running()?;
+        }
         require!(!self.books.vault_paused, "the pool's Vault is paused; exits still work");
         require!(!self.books.pool_paused, "the pool is paused");
         Ok(())

@@ -3,7 +3,6 @@
 use std::str::FromStr;
 
 use alloy::primitives::U256;
-use clp_abi::external::IERC20;
 use clp_math::{ONE, Rounding, Swap, SwapKind, mul_div, shares};
 
 use crate::{
@@ -82,8 +81,7 @@ impl LivePool {
 
     /// The shares that the client's account holds.
     pub fn shares_held(&self, client: &Client) -> Result<U256> {
-        self.require_running()?;
-        client.view(self.address, IERC20::balanceOfCall { account: client.account })
+        self.venue.shares_of(client, client.account)
     }
 
     /// The shares that a proportional join gives for at most `amount` of token `index`.
@@ -104,6 +102,7 @@ impl LivePool {
 
     /// Plans a proportional join for `shares`.
     pub fn plan_join(&self, client: &Client, shares: U256, slippage: Slippage) -> Result<Order<Vec<U256>>> {
+        self.require_running()?;
         self.require_open()?;
         self.state()?;
         ensure!(!shares.is_zero(), "the join would give no shares");

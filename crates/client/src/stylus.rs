@@ -1,19 +1,16 @@
-//! A program's life on a chain: deployment, activation, expiry and the cache.
+//! A program's life on a chain: deployment, activation and expiry.
 
 use alloy::{
-    primitives::{Address, B256, Bytes, U256, keccak256},
+    primitives::{Address, B256, Bytes, U256},
     sol_types::SolError,
 };
-use clp_abi::{
-    creation::init_code,
-    external::{IArbWasm, IArbWasmCache, ICacheManager},
-};
+use clp_abi::{creation::init_code, external::IArbWasm};
 use serde_json::{Value, json};
 
 use crate::{
-    Answered, Client, Error, Result, Step, Tx,
+    Answered, Client, Result, Step, Tx,
     error::{Context, require},
-    network::{ARB_WASM, ARB_WASM_CACHE, CREATE2_DEPLOYER, chain_title},
+    network::{ARB_WASM, CREATE2_DEPLOYER, chain_title},
     node::query::{self, Read},
     programs::{Program, address_of},
 };
@@ -35,6 +32,8 @@ pub enum Liveness {
     Expired,
     /// It was activated under an older Stylus version.
     NeedsUpgrade,
+    /// The chain gives another reason, as it may for a program that its owner has stopped.
+    Stopped,
 }
 
 impl Liveness {
@@ -56,6 +55,7 @@ impl Liveness {
             Some(&IArbWasm::ProgramNotActivated::SELECTOR) => Ok(Self::NotActivated),
             Some(&IArbWasm::ProgramExpired::SELECTOR) => Ok(Self::Expired),
             Some(&IArbWasm::ProgramNeedsUpgrade::SELECTOR) => Ok(Self::NeedsUpgrade),
+            Some(_) => Ok(Self::Stopped),
             _ if error.kind().is_fact() => Err(error.context(format!(
                 "cannot ask {} about Stylus programs; is it an Arbitrum chain?",
                 chain_title(client.chain_id)
@@ -76,6 +76,7 @@ impl Liveness {
             Self::NotActivated => "not_activated",
             Self::Expired => "expired",
             Self::NeedsUpgrade => "needs_upgrade",
+            Self::Stopped => "stopped",
         }
     }
 }
@@ -84,52 +85,73 @@ impl std::fmt::Display for Liveness {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Active(seconds) => write!(f, "active, expires in {} days", seconds / 86_400),
-            Self::NotActivated => f.write_str("not activated"),
+            Self::NotActivated => f.write_str("not activated, or deactivated"),
             Self::Expired => f.write_str("expired"),
             Self::NeedsUpgrade => f.write_str("activated under an older Stylus version"),
+            Self::Stopped => f.write_str("stopped"),
         }
     }
 }
 
-/// Fails unless `address` holds a Stylus program.
-pub fn require_program(client: &Client, address: Address) -> Result<()> {
-    let code = client.code(address)?;
-    require!(!code.is_empty(), "there is no contract at {address} on {}", chain_title(client.chain_id));
-    require!(
-        code.starts_with(&[0xef, 0xf0]),
-        "{address} is not a stylus-clp pool: its code is not a Stylus program"
-    );
-    Ok(())
+/// Whether an account's code is a Stylus program.
+pub(crate) fn is_program(code: &[u8]) -> bool {
+    code.starts_with(&[0xef, 0xf0])
 }
 
-/// What is left to do to have `program` deployed and active. It fails, before anything is spent, if
+/// Where a program is, or is to be.
+#[derive(Clone, Debug)]
+pub struct Site {
+    /// Which program it is.
+    pub program: &'static Program,
+    /// Its account.
+    pub address: Address,
+    /// That account's code.
+    pub code: Bytes,
+}
+
+impl Site {
+    /// Where `clp` puts this release's program. That is the same on every chain.
+    pub fn usual(program: &'static Program) -> Self {
+        Self { program, address: program.address(), code: program.root().into() }
+    }
+}
+
+/// The deployment of `init_code` by the `CREATE2` deployer, without a salt.
+pub(crate) fn create2_step(client: &Client, label: &str, init_code: &[u8]) -> Result<Step> {
+    require!(client.has_code(CREATE2_DEPLOYER)?, "the chain has no CREATE2 deployer at {CREATE2_DEPLOYER}");
+    let tx = Tx {
+        to: Some(CREATE2_DEPLOYER),
+        data: [B256::ZERO.as_slice(), init_code].concat().into(),
+        value: U256::ZERO,
+    };
+    Ok(Step::new(label, tx, 60_000 + 218 * init_code.len() as u64))
+}
+
+/// What is left to do to have a program deployed and active. It fails, before anything is spent, if
 /// the chain would refuse the activation.
-pub fn install_steps(client: &Client, program: &Program) -> Result<Vec<Step>> {
-    let (mut steps, mut missing) = (Vec::new(), serde_json::Map::new());
+pub fn install_steps(client: &Client, site: &Site) -> Result<Vec<Step>> {
+    let (program, mut steps, mut missing) = (site.program, Vec::new(), serde_json::Map::new());
     let fragments = program.fragments();
-    let labels = (1..=fragments.len())
-        .map(|index| format!("fragment {index} of {}", fragments.len()))
-        .chain(["the root".to_owned()]);
-    for (part, code) in labels.zip(fragments.iter().cloned().chain([program.root()])) {
-        let address = address_of(&code);
-        if !client.has_code(address)? {
-            let data = [B256::ZERO.as_slice(), &init_code(&code, &[])].concat().into();
-            let tx = Tx { to: Some(CREATE2_DEPLOYER), data, value: U256::ZERO };
-            steps.push(Step {
-                label: format!("deploy {part} of the {}", program.title),
-                tx,
-                gas: 60_000 + 218 * code.len() as u64,
-            });
-            missing.insert(address.to_string(), json!({ "code": Bytes::from(code) }));
+    let labels = (1..=fragments.len()).map(|index| format!("fragment {index} of {}", fragments.len()));
+    let parts: Vec<_> =
+        labels.zip(fragments.iter().cloned()).chain([("the root".to_owned(), program.root())]).collect();
+    let (liveness, present) = client.read((
+        Liveness::query(site.address),
+        parts.iter().map(|(_, code)| query::code(address_of(code))).collect::<Vec<_>>(),
+    ))?;
+    for ((part, code), present) in parts.into_iter().zip(present) {
+        if site.address == program.address() && present?.is_empty() {
+            steps.push(create2_step(
+                client,
+                &format!("deploy {part} of the {}", program.title),
+                &init_code(&code, &[]),
+            )?);
+            missing.insert(address_of(&code).to_string(), json!({ "code": Bytes::from(code) }));
         }
     }
-    if !Liveness::of(client, program.address())?.is_active() {
-        steps.push(activation_step(client, program.address(), program.title, missing.clone())?);
+    if !Liveness::from_answer(client, liveness)?.is_active() {
+        steps.push(activation_step(client, site.address, program.title, missing)?);
     }
-    require!(
-        missing.is_empty() || client.has_code(CREATE2_DEPLOYER)?,
-        "the chain has no CREATE2 deployer at {CREATE2_DEPLOYER}"
-    );
     Ok(steps)
 }
 
@@ -145,7 +167,7 @@ pub fn activation_step(
     let chain = chain_title(client.chain_id);
     require!(
         surcharge <= PAUSED_ACTIVATION_GAS,
-        "Stylus activations are paused on {chain} (ArbWasm.activationGas() is {surcharge}), and the {title} is not active there. Nothing was sent"
+        "Stylus activations are paused on {chain} (ArbWasm.activationGas() is {surcharge}), and the {title} is not active there. Only the chain's owner can let it start"
     );
     let call = IArbWasm::activateProgramCall { program: address };
     let mut overrides = overrides;
@@ -163,46 +185,6 @@ pub fn activation_step(
 }
 
 /// The data fee rises with demand, and the chain returns what it does not take.
-fn with_margin(fee: U256) -> U256 {
+pub(crate) fn with_margin(fee: U256) -> U256 {
     fee.saturating_add(fee >> 1)
-}
-
-/// The renewal of the active program at `address`.
-pub fn keepalive_step(client: &Client, address: Address) -> Result<Step> {
-    let tx =
-        Tx::call(ARB_WASM, &IArbWasm::codehashKeepaliveCall { codehash: keccak256(client.code(address)?) });
-    // Without value the chain refuses, and names its fee.
-    let fee = match client.get(query::call(client.account, &tx, Value::Null)) {
-        Ok(_) => U256::ZERO,
-        Err(error) => {
-            let refusal = error
-                .revert_data()
-                .and_then(|data| IArbWasm::ProgramInsufficientValue::abi_decode(data).ok());
-            refusal.ok_or(error)?.want
-        }
-    };
-    Ok(Step { label: "renew the program".to_owned(), tx: Tx { value: with_margin(fee), ..tx }, gas: 200_000 })
-}
-
-/// Whether the program at `address` is in the chain's cache.
-pub fn is_cached(client: &Client, address: Address) -> Result<bool> {
-    client.view(
-        ARB_WASM_CACHE,
-        IArbWasmCache::codehashIsCachedCall { codehash: keccak256(client.code(address)?) },
-    )
-}
-
-/// A bid for a place in the cache: `bid`, or else the least that wins now.
-pub fn cache_step(client: &Client, address: Address, bid: Option<U256>) -> Result<Step> {
-    let managers = client.view(ARB_WASM_CACHE, IArbWasmCache::allCacheManagersCall {})?;
-    let manager = *managers.last().ok_or_else(|| Error::blocked("the chain has no cache manager"))?;
-    let least = U256::from(client.view(manager, ICacheManager::getMinBidCall { program: address })?);
-    let value = bid.unwrap_or(least);
-    require!(
-        value >= least,
-        "the bid is too low: the least that wins is {} ETH",
-        crate::show::decimal(least)
-    );
-    let tx = Tx { value, ..Tx::call(manager, &ICacheManager::placeBidCall { program: address }) };
-    Ok(Step { label: "bid for a place in the cache".to_owned(), tx, gas: 300_000 })
 }

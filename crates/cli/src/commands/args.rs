@@ -70,7 +70,6 @@ impl NodeArgs {
         let client = self.reader()?;
         client.afresh(|| {
             let live = self.live(client, pool)?;
-            live.require_running()?;
             let state = live.state()?;
             state.require_funded()?;
             if let Err(closed) = live.require_open() {

@@ -32,7 +32,7 @@ pub struct Demo {
 impl Demo {
     pub fn run(self) -> Result<()> {
         let with_v3 = self.v3 || artifacts::v3_is_built();
-        let sandbox = Sandbox::embedded(Config::default(), with_v3)?;
+        let sandbox = Sandbox { guarded: true, ..Sandbox::embedded(Config::default(), with_v3)? };
         // USDC, DAI and USDT, in the order of their addresses.
         let mut tokens = Vec::new();
         for (symbol, decimals, address) in [0, 2, 1].map(|index| EXAMPLE_TOKENS[index]) {
@@ -46,7 +46,7 @@ impl Demo {
             }
         }
         say(
-            "Gas is that of the pool's own frames, with the program cached. The Solidity figures are for the same",
+            "The pools are guarded. Gas is that of their own frames, cached. The Solidity figures are for the same",
         )?;
         say("parameters with 18-decimal tokens. Each swap paid exactly what `clp quote` said.")?;
         if with_v3 {

@@ -8,8 +8,10 @@ use clp_client::{
     Client,
     deploy::Plan,
     input::{pool_file::PoolFile, record::Record},
+    locate::Location,
     network::chain_title,
     pool::curve_title,
+    upkeep,
 };
 use serde_json::json;
 
@@ -17,8 +19,8 @@ use super::{
     args::NodeArgs,
     design::warn_of_fee,
     send::{SendArgs, confirm, show_progress},
-    status::{report_prices, report_settings},
-    upkeep::report_program,
+    status::{report_form, report_prices, report_settings},
+    upkeep::report_programs,
 };
 use crate::output::{Report, decimal, grouped, note, percent, say, warn};
 
@@ -84,6 +86,7 @@ fn summary(client: &Client, plan: &Plan) -> Result<Report> {
         .field("pool", plan.place.pool.to_string());
     let (curve, fee) = (curve_title(state.params.kind()), percent(state.swap_fee));
     report.line("curve", format!("{curve} on Balancer V{}, fee {fee}", state.vault as u8));
+    report_form(plan.guarded, &mut report);
     for &index in &state.order {
         let (asset, token) = (&state.assets[index], &state.tokens[index]);
         let rate = if token.has_rate() { format!(", rate {}", decimal(token.rate())) } else { String::new() };
@@ -124,7 +127,10 @@ fn outcome(client: &Client, plan: &Plan, deposited: bool, record: &Path) -> Resu
         report.line("pool id", pool_id);
     }
     report.line("balances", pool.show(&pool.books.balances)).line("your shares", decimal(shares));
-    report_program(client, pool.address, &mut report)?;
+    report_programs(
+        &upkeep::needed(client, &Location { address: pool.address, ..Location::default() })?,
+        &mut report,
+    );
     report.line("record", record.display());
     Ok(report)
 }

@@ -18,6 +18,9 @@ pub struct Gas {
     /// Only this vault, 2 or 3. Balancer V3 takes a few minutes to build, once [default: both; with --profile, 2]
     #[arg(long)]
     vault: Option<Vault>,
+    /// Measure guarded pools in place of plain ones
+    #[arg(long)]
+    guarded: bool,
     /// Break one step's gas down by function
     #[arg(long)]
     profile: bool,
@@ -38,7 +41,11 @@ impl Gas {
             return self.print_profile();
         }
         let vaults = self.vault.map_or(vec![Vault::V2, Vault::V3], |vault| vec![vault]);
-        let rows = vaults.into_iter().map(gas::measure).collect::<Result<Vec<_>>>()?.concat();
+        let rows = vaults
+            .into_iter()
+            .map(|vault| gas::measure(vault, self.guarded))
+            .collect::<Result<Vec<_>>>()?
+            .concat();
         if self.json {
             // A row to a line, so that the committed snapshot has readable diffs.
             let lines = rows.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>()?;
@@ -50,7 +57,7 @@ impl Gas {
     }
 
     fn print_profile(&self) -> Result<()> {
-        let causes = gas::profile(self.vault.unwrap_or(Vault::V2), self.curve, &self.step)?;
+        let causes = gas::profile(self.vault.unwrap_or(Vault::V2), self.guarded, self.curve, &self.step)?;
         if self.json {
             return say(json!(
                 causes.iter().map(|(cause, gas)| json!({ "cause": cause, "gas": gas })).collect::<Vec<_>>()

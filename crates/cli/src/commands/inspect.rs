@@ -67,6 +67,7 @@ pub fn describe(pool: &PoolState) -> Result<Report> {
         report.line(name, decimal(value));
     }
     report.field("params", params_json(&pool.params));
+    report.field("packed_curve", strings(&pool.curve.to_words()));
     if let Params::Eclp(params) = pool.params {
         let names = ["tau_alpha_x", "tau_alpha_y", "tau_beta_x", "tau_beta_y", "u", "v", "w", "z", "d_sq"];
         report.field(

@@ -7,14 +7,14 @@ use clp_client::{
     locate::Location,
     network::chain_title,
     pool::{PoolState, curve_id, curve_title},
-    stylus::require_program,
+    upkeep,
     venue::Settings,
 };
 use serde_json::json;
 
 use super::{
     args::{DEPLOYED_POOL, NodeArgs},
-    upkeep::report_program,
+    upkeep::report_programs,
 };
 use crate::output::{Report, decimal, percent, strings};
 
@@ -37,11 +37,19 @@ impl Status {
         let location = Location::find(&self.pool, client.chain_id)?;
         let report = client.afresh(|| -> Result<Report> {
             let (address, mut report) = (location.address, Report::default());
-            require_program(client, address)?;
+            let programs = upkeep::needed(client, &location)?;
             report.line("pool", format!("{address} on {}", chain_title(client.chain_id)));
             report.field("pool", address.to_string()).field("chain_id", client.chain_id);
-            report_program(client, address, &mut report)?;
-            report_pool(&location.load(client, self.node.router)?, &mut report)?;
+            report_programs(&programs, &mut report);
+            // A factory or a bare program has nothing more to show.
+            match location.load(client, self.node.router) {
+                Err(error)
+                    if error.kind().is_fact() && location.record.is_none() && location.pool_id.is_none() =>
+                {
+                    report.line("no pool", error);
+                }
+                pool => report_pool(&pool?, &mut report)?,
+            }
             Ok(report)
         })?;
         report.print(self.json)
@@ -53,6 +61,7 @@ fn report_pool(pool: &LivePool, report: &mut Report) -> Result<()> {
     report.line("name", &pool.name).field("name", pool.name.clone());
     report.line("curve", format!("{} on Balancer V{version}", curve_title(kind)));
     report.field("curve", curve_id(kind)).field("vault", version);
+    report_form(pool.is_guarded(), report);
     let paused = match (books.vault_paused, books.pool_paused) {
         (true, _) => "yes, with the whole Vault; exits still work",
         (false, true) => "yes; exits still work",
@@ -72,6 +81,15 @@ fn report_pool(pool: &LivePool, report: &mut Report) -> Result<()> {
             Ok(())
         }
     }
+}
+
+pub fn report_form(guarded: bool, report: &mut Report) {
+    let text = if guarded {
+        "yes: holders can leave while no Stylus program runs"
+    } else {
+        "no: exits need the Stylus program"
+    };
+    report.line("guarded", text).field("guarded", guarded);
 }
 
 /// Adds who holds each role, and the pool's limits.

@@ -1,22 +1,25 @@
-//! `clp keepalive` and `clp cache`. Both act on a program, and so on every pool that shares it.
+//! `clp keepalive` and `clp cache`. Both act on programs, and so on every pool that shares them.
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use clp_abi::external::IArbWasm;
 use clp_client::{
-    Address, Client, U256,
+    Client, U256,
     input::number::parse_units,
     locate::Location,
-    network::ARB_WASM,
-    stylus::{Liveness, activation_step, cache_step, is_cached, keepalive_step, require_program},
+    stylus::Liveness,
+    upkeep::{self, Needed},
 };
+use serde_json::json;
 
 use super::{args::NodeArgs, send::SendArgs};
-use crate::output::{Report, decimal};
+use crate::output::{Report, decimal, warn};
+
+/// With fewer days left than this, a program should be renewed.
+pub const RENEW_WITHIN_DAYS: u64 = 60;
 
 #[derive(Args)]
 struct Target {
-    /// A pool's or factory's address, a deployment record, or a deployed pool file
+    /// A pool's, factory's or program's address, a deployment record, or a deployed pool file
     pool: String,
     #[command(flatten)]
     node: NodeArgs,
@@ -27,7 +30,7 @@ struct Target {
     json: bool,
 }
 
-/// Renew a pool's program for another year, or activate it again if it has stopped. Anyone may
+/// Renew each of a pool's programs for another year, or activate it again if it has stopped. Anyone may
 #[derive(Args)]
 #[command(after_help = "Example:\n  clp keepalive 0xPOOL --rpc URL --keystore key.json")]
 pub struct Keepalive {
@@ -35,84 +38,105 @@ pub struct Keepalive {
     target: Target,
 }
 
-/// Bid for a place in the chain's cache, which makes each transaction with the pool much cheaper
+/// Bid for places in the chain's cache, which make each transaction with the pool much cheaper
 #[derive(Args)]
 #[command(after_help = "Example:\n  clp cache 0xPOOL --rpc URL --keystore key.json --bid 0.001")]
 pub struct Cache {
     #[command(flatten)]
     target: Target,
-    /// The bid in ETH, which is not returned [default: the least that wins, if that is zero]
+    /// The bid in ETH for each program, which is not returned. A guarded pool has two [default: the least that wins, if that is zero]
     #[arg(long, value_name = "ETH", value_parser = |text: &str| parse_units(text, 18))]
     bid: Option<U256>,
 }
 
 impl Target {
-    /// Runs a command on the program, and then shows the program's state.
-    fn run(&self, command: impl Fn(&Client, Address, &mut Report) -> Result<()>) -> Result<()> {
+    /// Runs a command on the programs, and then shows their state.
+    fn run(&self, command: impl Fn(&Client, &[Needed], &mut Report) -> Result<()>) -> Result<()> {
         self.send.run(&self.node, |client| {
-            let (address, mut report) =
-                (Location::find(&self.pool, client.chain_id)?.address, Report::default());
-            require_program(client, address)?;
-            command(client, address, &mut report)?;
-            report_program(client, address, &mut report)?;
+            let (location, mut report) = (Location::find(&self.pool, client.chain_id)?, Report::default());
+            command(client, &upkeep::needed(client, &location)?, &mut report)?;
+            report_programs(&upkeep::needed(client, &location)?, &mut report);
             report.print(self.json)
         })
     }
 }
 
-/// Adds the program's state, as read from the chain now.
-pub fn report_program(client: &Client, address: Address, report: &mut Report) -> Result<Liveness> {
-    let (liveness, cached) = (Liveness::of(client, address)?, is_cached(client, address)?);
-    let days_left = if let Liveness::Active(seconds) = liveness { seconds / 86_400 } else { 0 };
-    let advice = if days_left < 60 { "; run `clp keepalive`" } else { "" };
-    report
-        .line("program", format!("{liveness}{advice}"))
-        .field("program", liveness.id())
-        .field("days_left", days_left);
+pub fn days_left(program: &Needed) -> u64 {
+    if let Liveness::Active(seconds) = program.liveness { seconds / 86_400 } else { 0 }
+}
+
+/// Adds each program's state. The top-level fields are those of the vital program that is worst off.
+pub fn report_programs(programs: &[Needed], report: &mut Report) {
+    for program in programs {
+        let advice = if days_left(program) < RENEW_WITHIN_DAYS { "; run `clp keepalive`" } else { "" };
+        report.line(program.role.title(), format!("{}{advice}", program.liveness));
+    }
+    let vital = || programs.iter().filter(|program| program.is_vital);
+    if let Some(worst) = vital().min_by_key(|program| (program.liveness.is_active(), days_left(program))) {
+        report.field("program", worst.liveness.id()).field("days_left", days_left(worst));
+    }
+    let cached = vital().all(|program| program.cached);
     report
         .line("cached", if cached { "yes" } else { "no; `clp cache` makes each transaction cheaper" })
         .field("cached", cached);
-    Ok(liveness)
+    let entry = |program: &Needed| {
+        json!({
+            "role": program.role.id(),
+            "address": program.address,
+            "code_hash": program.code_hash,
+            "program": program.liveness.id(),
+            "days_left": days_left(program),
+            "cached": program.cached,
+        })
+    };
+    report.field("programs", programs.iter().map(entry).collect::<Vec<_>>());
 }
 
 impl Keepalive {
     pub fn run(self) -> Result<()> {
-        self.target.run(|client, address, report| {
-            let step = match Liveness::of(client, address)? {
-                Liveness::Active(seconds_left) => {
-                    let lifetime = u64::from(client.view(ARB_WASM, IArbWasm::expiryDaysCall {})?) * 86_400;
-                    let least_age = client.view(ARB_WASM, IArbWasm::keepaliveDaysCall {})?;
-                    let due = lifetime.saturating_sub(seconds_left) >= u64::from(least_age) * 86_400;
-                    if !due {
-                        report.line(
-                            "nothing sent",
-                            format!("the chain renews a program only once it is {least_age} days old"),
-                        );
+        self.target.run(|client, programs, report| {
+            // One program that cannot start must not keep the others from being renewed.
+            let (mut steps, mut failure) = (Vec::new(), None);
+            for program in programs {
+                match program.keepalive_step(client) {
+                    Ok(Some(step)) => steps.push(step),
+                    Ok(None) => {
+                        _ = report.line(
+                            "not yet due",
+                            format!(
+                                "the chain does not renew the {} while it is young",
+                                program.role.title()
+                            ),
+                        )
                     }
-                    due.then(|| keepalive_step(client, address)).transpose()?
+                    Err(error) if program.is_vital => failure = Some(error),
+                    Err(error) => warn(error),
                 }
-                _ => Some(activation_step(client, address, "program", Default::default())?),
-            };
-            self.target.send.execute(client, step.as_slice(), report)?;
-            Ok(())
+            }
+            self.target.send.execute(client, &steps, report)?;
+            failure.map_or(Ok(()), |error| Err(error.into()))
         })
     }
 }
 
 impl Cache {
     pub fn run(self) -> Result<()> {
-        self.target.run(|client, address, report| {
-            let liveness = Liveness::of(client, address)?;
-            ensure!(liveness.is_active(), "the program is {liveness}; run `clp keepalive` first");
-            if !is_cached(client, address)? {
-                let step = cache_step(client, address, self.bid)?;
-                let bid = decimal(step.tx.value);
-                let agreed = self.bid.is_some() || step.tx.value.is_zero() || self.target.send.dry_run;
-                ensure!(agreed, "the least bid that wins is {bid} ETH; to pay it, give --bid {bid}");
-                report.line("bid", format!("{bid} ETH")).field("bid", step.tx.value.to_string());
-                self.target.send.execute(client, &[step], report)?;
-            }
-            Ok(())
+        self.target.run(|client, programs, report| {
+            let due = programs
+                .iter()
+                .filter(|program| program.is_vital && !(program.cached && program.liveness.is_active()));
+            let steps =
+                due.map(|program| program.cache_step(client, self.bid)).collect::<Result<Vec<_>, _>>()?;
+            let Some(highest) = steps.iter().map(|step| step.tx.value).max() else { return Ok(()) };
+            let agreed = self.bid.is_some() || highest.is_zero() || self.target.send.dry_run;
+            ensure!(
+                agreed,
+                "the least bid that wins is {0} ETH; to pay it for each program, give --bid {0}",
+                decimal(highest)
+            );
+            let total = steps.iter().fold(U256::ZERO, |sum, step| sum.saturating_add(step.tx.value));
+            report.line("bid", format!("{} ETH in all", decimal(total))).field("bid", total.to_string());
+            self.target.send.execute(client, &steps, report).map(drop)
         })
     }
 }

@@ -84,10 +84,11 @@ impl Measurement {
 }
 
 /// Every step of a vault's scenarios, cached and uncached.
-pub fn measure(vault: Vault) -> Result<Vec<Row>> {
+pub fn measure(vault: Vault, guarded: bool) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for (kind, ..) in CURVES {
-        let (cached, uncached) = (replay(vault, kind, true, false)?, replay(vault, kind, false, false)?);
+        let (cached, uncached) =
+            (replay(vault, guarded, kind, true, false)?, replay(vault, guarded, kind, false, false)?);
         for ((step, cached), (_, uncached)) in cached.into_iter().zip(uncached) {
             let solidity = scenario::solidity_gas(vault, kind, step);
             rows.push(Row {
@@ -109,11 +110,15 @@ pub fn measure(vault: Vault) -> Result<Vec<Row>> {
 /// Runs a curve's scenario on a new chain.
 fn replay(
     vault: Vault,
+    guarded: bool,
     kind: CurveKind,
     cached: bool,
     profile: bool,
 ) -> Result<Vec<(&'static str, Measurement)>> {
-    let sandbox = Sandbox::embedded(Config { profile, ..Config::default() }, vault == Vault::V3)?;
+    let sandbox = Sandbox {
+        guarded,
+        ..Sandbox::embedded(Config { profile, ..Config::default() }, vault == Vault::V3)?
+    };
     let client = &sandbox.client;
     sandbox.install(vault, cached)?;
     let mut tokens =

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result};
-use clp_client::venue::Vault;
+use clp_client::{programs::KERNEL, venue::Vault};
 use clp_math::CurveKind;
+use serde_json::{Value, json};
 
 use super::{replay, scenario};
 
@@ -12,7 +13,7 @@ const INK_PER_GAS: f64 = 10_000.0;
 
 /// The gas of a step's pool frames, cached, by cause and most costly first: the entry, each host call
 /// with the gas that it bought, and each function's own operators.
-pub fn profile(vault: Vault, kind: CurveKind, step: &str) -> Result<Vec<(String, f64)>> {
+pub fn profile(vault: Vault, guarded: bool, kind: CurveKind, step: &str) -> Result<Vec<(String, f64)>> {
     let names = || {
         ["create", "init"]
             .into_iter()
@@ -20,20 +21,32 @@ pub fn profile(vault: Vault, kind: CurveKind, step: &str) -> Result<Vec<(String,
             .collect::<Vec<_>>()
             .join(", ")
     };
-    let measured = replay(vault, kind, true, true)?.into_iter().find(|measured| measured.0 == step);
+    let measured = replay(vault, guarded, kind, true, true)?.into_iter().find(|measured| measured.0 == step);
     let (_, measurement) = measured
         .with_context(|| format!("V{} has no step {step:?}; its steps are {}", vault as u8, names()))?;
 
     let mut causes: BTreeMap<String, f64> = BTreeMap::new();
-    for run in measurement.frames.iter().filter_map(|frame| frame.get("stylus")) {
+    let (mut pending, mut runs): (Vec<&Value>, _) = (measurement.frames.iter().collect(), Vec::new());
+    while let Some(frame) = pending.pop() {
+        match frame.get("stylus") {
+            Some(run) => runs
+                .push((if frame["to"] == json!(KERNEL.address()) { &KERNEL } else { vault.program() }, run)),
+            None => pending.extend(frame["calls"].as_array().into_iter().flatten()),
+        }
+    }
+    for (program, run) in runs {
         *causes.entry("entry".to_owned()).or_default() += run["entryGas"].as_f64().unwrap_or_default();
         let entries = |key: &str| run[key].as_object().into_iter().flatten();
         let host_calls = entries("inkByHostCall").map(|(name, ink)| (format!("host call {name}"), ink));
         let functions = entries("inkByFunction")
-            .map(|(index, ink)| (vault.program().function_name(index).unwrap_or(index).to_owned(), ink));
+            .map(|(index, ink)| (program.function_name(index).unwrap_or(index).to_owned(), ink));
         for (cause, ink) in host_calls.chain(functions) {
             *causes.entry(cause).or_default() += ink.as_f64().unwrap_or_default() / INK_PER_GAS;
         }
+    }
+    if guarded {
+        let rest = measurement.pool_gas() as f64 - causes.values().sum::<f64>();
+        causes.insert("the front: its code, storage and calls".to_owned(), rest);
     }
     let mut causes: Vec<_> = causes.into_iter().collect();
     causes.sort_by(|a, b| b.1.total_cmp(&a.1));

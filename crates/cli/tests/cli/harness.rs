@@ -78,6 +78,17 @@ impl Desk {
         desk
     }
 
+    /// Writes a copy of a pool file for a plain pool, and returns its name.
+    pub fn plain(&self, pool: &str) -> String {
+        self.edit(pool, &format!("plain-{pool}"), "version = 1", "version = 1\nguarded = false");
+        format!("plain-{pool}")
+    }
+
+    pub fn wait(&self, days: u64) {
+        self.rpc("evm_increaseTime", json!([days * 86_400]));
+        self.rpc("evm_mine", json!([]));
+    }
+
     pub fn client(&self) -> Client {
         Client::connect(&self.url).unwrap().with_dev_account().unwrap()
     }

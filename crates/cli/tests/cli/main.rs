@@ -10,4 +10,5 @@ mod nodes;
 mod operate;
 mod proxy;
 mod released;
+mod stopped;
 mod trade;

@@ -25,7 +25,7 @@ const USDC: Address = EXAMPLE_TOKENS[0].2;
 const USDT: Address = EXAMPLE_TOKENS[1].2;
 
 fn deploy(desk: &Desk, artifact: &artifacts::Artifact, arguments: &[u8]) -> Address {
-    Sandbox { client: desk.client(), addresses: Default::default(), server: None }
+    Sandbox { client: desk.client(), addresses: Default::default(), server: None, guarded: true }
         .deploy(artifact, arguments, None)
         .unwrap()
 }
@@ -322,7 +322,7 @@ fn every_error_of_the_vault_its_router_and_permit2_has_its_name() {
     }
     assert!(count > 200);
     let desk = Desk::with_pools(&[ECLP]);
-    let program = desk.json(&format!("status {ECLP}"))["pool"].as_str().unwrap().parse().unwrap();
+    let program = clp_client::programs::KERNEL.address();
     let refusal = |tx: Tx| desk.client().send(&tx).unwrap_err().to_string();
     let activation = clp_abi::external::IArbWasm::activateProgramCall { program };
     assert_eq!(refusal(Tx::call(clp_devnode::ARB_WASM, &activation)), "reverted: ProgramUpToDate");

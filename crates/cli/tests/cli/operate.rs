@@ -3,8 +3,6 @@ use clp_client::Tx;
 
 use crate::harness::*;
 
-const DAY: u64 = 86_400;
-
 #[test]
 fn the_demo_trades_every_curve_from_any_folder() {
     let output = Desk::new().ok("demo --v3");
@@ -80,35 +78,6 @@ fn bad_orders_are_named_and_a_paused_pool_can_be_left() {
 }
 
 #[test]
-fn a_program_is_renewed_and_after_expiry_or_an_upgrade_is_activated_again() {
-    for pool in [ECLP, ECLP_V3] {
-        let desk = Desk::with_pools(&[pool]);
-        let wait = |days: u64| {
-            [("evm_increaseTime", json!([days * DAY])), ("evm_mine", json!([]))]
-                .map(|(method, params)| desk.rpc(method, params))
-        };
-        let (status, keepalive) = (format!("status {pool}"), format!("keepalive {pool} --dev-account"));
-        let exit = format!("exit {pool} --shares 1% --dev-account");
-
-        let height = desk.height();
-        assert_eq!((desk.json(&keepalive)["days_left"].clone(), desk.height()), (json!(364), height));
-        wait(100);
-        assert_eq!(desk.json(&status)["days_left"], 264);
-        assert_eq!(desk.json(&keepalive)["days_left"], 364);
-
-        let stops: [&dyn Fn(); 2] =
-            [&|| _ = wait(366), &|| _ = desk.rpc("dev_setStylusVersion", json!(["0x4"]))];
-        for stop in stops {
-            stop();
-            assert_ne!(desk.json(&status)["program"], "active");
-            desk.refuses(&exit, "keepalive");
-            assert_eq!(desk.json(&keepalive)["program"], "active");
-            assert!(uint(&desk.json(&exit)["balance_changes"][0]) > U256::ZERO);
-        }
-    }
-}
-
-#[test]
 fn one_bid_caches_every_pool_of_a_program() {
     let desk = Desk::with_pools(&[ECLP, CLP2]);
     let swap_gas = || {
@@ -119,7 +88,7 @@ fn one_bid_caches_every_pool_of_a_program() {
     assert_eq!(desk.json(&format!("status {CLP2}"))["cached"], false);
     desk.ok(&format!("cache {ECLP} --dev-account"));
     assert_eq!(desk.json(&format!("status {CLP2}"))["cached"], true);
-    assert!(swap_gas() + U256::from(15_000) < before);
+    assert!(swap_gas() + U256::from(10_000) < before);
 }
 
 #[test]

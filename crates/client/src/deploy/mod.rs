@@ -3,6 +3,8 @@
 mod creation;
 mod deposit;
 mod plan;
+mod toolkit;
 
-pub use creation::{NewPool, factory_address, factory_steps};
+pub use creation::NewPool;
 pub use plan::Plan;
+pub use toolkit::Toolkit;

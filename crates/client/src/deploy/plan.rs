@@ -8,7 +8,7 @@ use std::{
 use alloy::primitives::Address;
 use clp_abi::{IFactory, PoolConfig};
 
-use super::{NewPool, deposit, factory_steps};
+use super::{NewPool, Toolkit, deposit};
 use crate::{
     Client, Result, Step,
     asset::Asset,
@@ -18,12 +18,17 @@ use crate::{
         record::{self, Record},
     },
     live::{LivePool, priced_tokens, read_tokens},
+    locate::Location,
     network::chain_title,
-    node::{Cost, Progress},
+    node::{Cost, Progress, query::Read},
     pool::{PoolState, curve_id, params_json},
-    stylus::{Liveness, activation_step},
+    stylus::Liveness,
+    upkeep,
     venue::{Place, Settings},
 };
+
+const PLAIN_RISK: &str = "with `guarded = false`, every way out of the pool passes through its Stylus program. If that \
+    expires, is outdated or is stopped while the chain allows no activation, the deposits are locked until it does";
 
 /// A deployment that has been checked against the chain.
 #[derive(Debug)]
@@ -34,6 +39,8 @@ pub struct Plan {
     pub state: PoolState,
     /// Where it is, or will be if no other pool is registered first.
     pub place: Place,
+    /// Whether it is guarded. For a pool that exists, the pool decides and not the file.
+    pub guarded: bool,
     /// What is left to do. It is empty if the pool is there and funded.
     pub steps: Vec<Step>,
     /// What the steps cost.
@@ -67,11 +74,17 @@ impl Plan {
         let pool = earlier.as_ref().map_or(new_pool.address(), |record| record.pool);
         let router = router.or(file.router_address).or(earlier.as_ref().and_then(|record| record.router));
         let live = client.has_code(pool)?.then(|| LivePool::load(client, pool, router)).transpose()?;
+        let guarded = live.as_ref().map_or(new_pool.toolkit.guarded, LivePool::is_guarded);
+        if live.is_none() && !guarded {
+            warnings.push(PLAIN_RISK.to_owned());
+        } else if file.guarded.is_some_and(|wanted| wanted != guarded) {
+            warnings.push(format!("the recorded pool has `guarded = {guarded}`, and stays so. For a new pool, give --record another file"));
+        }
         let is_funded = live.as_ref().is_some_and(|live| !live.books.supply.is_zero());
         let place = match &live {
             Some(live) => live.venue.place(),
             None => {
-                let place = Place { pool, vault: new_pool.vault_address, pool_id: None, router };
+                let place = Place { pool, vault: new_pool.toolkit.vault_address, pool_id: None, router };
                 file.vault.venue(place).admit(client, &new_pool)?
             }
         };
@@ -79,9 +92,14 @@ impl Plan {
             (first_state(client, file, &new_pool.config, &mut warnings)?, file.vault.venue(place));
 
         let mut steps = match &live {
-            None => factory_steps(client, file.vault, place.vault)?,
-            Some(live) if live.liveness.is_active() => Vec::new(),
-            Some(_) => vec![activation_step(client, pool, "pool's program", Default::default())?],
+            None => new_pool.toolkit.steps(client)?,
+            Some(_) => {
+                let programs = upkeep::needed(client, &Location { address: pool, ..Location::default() })?;
+                let stopped = programs.iter().filter(|program| !program.liveness.is_active());
+                stopped
+                    .filter_map(|program| program.keepalive_step(client).transpose())
+                    .collect::<Result<_>>()?
+            }
         };
         // Nodes do not simulate activations, so what follows one cannot be tried yet.
         let can_rehearse = steps.is_empty();
@@ -101,6 +119,7 @@ impl Plan {
             new_pool,
             state,
             place,
+            guarded,
             steps,
             cost,
             warnings,
@@ -168,7 +187,7 @@ impl Plan {
         }
         let (config, books) = (&self.new_pool.config, &pool.books);
         same("name", [&pool.name, &pool.symbol], [&config.name, &config.symbol])?;
-        same("vault", pool.venue.place().vault, self.new_pool.vault_address)?;
+        same("vault", pool.venue.place().vault, self.new_pool.toolkit.vault_address)?;
         same("curve", pool.params, self.state.params)?;
         same("tokens", &books.tokens, &config.tokens)?;
         same("rate providers", &books.rate_providers, &config.rateProviders)?;
@@ -190,11 +209,13 @@ impl Plan {
             chain_id,
             pool: place.pool,
             pool_id: place.pool_id,
-            vault_version: new.vault as u8,
+            vault_version: new.toolkit.vault as u8,
             vault: place.vault,
             router: None,
             factory: new.factory(),
-            program: new.vault.program().address(),
+            program: new.toolkit.program.address,
+            guarded: new.toolkit.guarded,
+            kernel: new.toolkit.guarded.then_some(new.toolkit.helper.address),
             creator: new.creator,
             salt: new.salt(),
             curve: curve_id(pool.params.kind()).to_owned(),
@@ -218,8 +239,7 @@ fn new_pool(file: &PoolFile, creator: Address) -> Result<NewPool> {
     };
     let vault_address = file.vault_address.unwrap_or(file.vault.usual_address());
     Ok(NewPool {
-        vault: file.vault,
-        vault_address,
+        toolkit: Toolkit::new(file.vault, vault_address, file.guarded.unwrap_or(true)),
         creator,
         config,
         controls: file.controls.clone(),
@@ -234,7 +254,7 @@ fn first_state(
     config: &PoolConfig,
     warnings: &mut Vec<String>,
 ) -> Result<PoolState> {
-    let (assets, rates) = read_tokens(client, &config.tokens, &config.rateProviders)?;
+    let (assets, rates, _) = read_tokens(client, &config.tokens, &config.rateProviders, None::<Read<()>>)?;
     let assets = assets
         .into_iter()
         .zip(&file.tokens)

@@ -7,7 +7,7 @@ use clp_math::{CurveKind, Params, Token, fee};
 
 use super::{
     controls::Controls,
-    number::{parse_address, parse_exact, parse_fixed, parse_fraction, parse_integer},
+    number::{parse_address, parse_exact, parse_fixed, parse_flag, parse_fraction, parse_integer},
     prices::{self, Shape},
     section::Section,
     text,
@@ -26,7 +26,7 @@ pub const VERSION: u32 = 1;
 
 const MAX_FILE_BYTES: u64 = 64 << 10;
 const MAX_TEXT_BYTES: usize = 95;
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "version",
     "name",
     "symbol",
@@ -35,6 +35,7 @@ const KEYS: [&str; 11] = [
     "curve",
     "fee",
     "salt",
+    "guarded",
     "tokens",
     "controls",
     "addresses",
@@ -68,6 +69,8 @@ pub struct PoolFile {
     pub chain_id: Option<u64>,
     /// The Vault's version.
     pub vault: Vault,
+    /// Whether a new pool is guarded, if the file says so. It is unless the file says no.
+    pub guarded: Option<bool>,
     /// The Vault, if it is not Balancer's own.
     pub vault_address: Option<Address>,
     /// The V3 Router, if it is not Balancer's own.
@@ -151,6 +154,7 @@ impl PoolFile {
             symbol: file.required("symbol", parse_text)?,
             chain_id: file.optional("chain", parse_chain)?,
             vault,
+            guarded: file.optional("guarded", parse_flag)?,
             vault_address: addresses.optional("vault", parse_address)?,
             router_address: addresses.optional("router", parse_address)?,
             params,

@@ -34,8 +34,14 @@ pub struct Record {
     pub router: Option<Address>,
     /// The factory that made the pool.
     pub factory: Address,
-    /// The program of which the pool is a copy.
+    /// The pool's program. A plain pool is a copy of it.
     pub program: Address,
+    /// Whether the pool is guarded.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub guarded: bool,
+    /// A guarded pool's kernel.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kernel: Option<Address>,
     /// Who created the pool.
     pub creator: Address,
     /// The salt given to the factory: a hash of all the pool's settings.

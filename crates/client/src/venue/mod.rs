@@ -6,7 +6,7 @@ mod v3;
 
 use std::{fmt::Debug, str::FromStr, sync::Arc};
 
-use alloy::primitives::{Address, B256, I256, U256};
+use alloy::primitives::{Address, B256, Bytes, I256, U256};
 use clp_math::{AnyCurve, Swap, Token};
 pub use v2::BalancerV2;
 pub use v3::BalancerV3;
@@ -160,6 +160,9 @@ pub trait Venue: Debug + Send + Sync {
     /// Reads the pool.
     fn books(&self, client: &Client) -> Result<Books>;
 
+    /// The shares that an account holds.
+    fn shares_of(&self, client: &Client, account: Address) -> Result<U256>;
+
     /// A swap. `limit` is the least to receive or the most to pay.
     fn swap(&self, account: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx;
 
@@ -193,6 +196,9 @@ pub trait Venue: Debug + Send + Sync {
 
     /// A new pool's controls, as the factory takes them.
     fn encoded_controls(&self, new: &NewPool) -> Vec<u8>;
+
+    /// The call with which the factory initialises a pool.
+    fn initialization(&self, new: &NewPool) -> Bytes;
 
     /// The factory's call that creates a pool.
     fn creation(&self, new: &NewPool) -> Tx;

@@ -1,8 +1,8 @@
 //! Balancer V2. Accounts call the Vault, and the pool keeps its own shares, fee and roles.
 
 use alloy::{
-    primitives::{Address, B256, Bytes, I256, U256},
-    sol_types::SolValue,
+    primitives::{Address, B256, Bytes, I256, U256, keccak256},
+    sol_types::{SolCall, SolValue},
 };
 use clp_abi::{
     CapParams, IFactory, IV2Pool, V2Controls,
@@ -15,7 +15,7 @@ use super::{Books, Payment, Place, Settings, Vault, Venue, allowance, no_vault};
 use crate::{
     Answered, Client, Result, Step, Tx,
     deploy::NewPool,
-    error::require,
+    error::{Context, require},
     live::LivePool,
     node::query::{self, view},
     pool::PoolState,
@@ -145,6 +145,11 @@ impl Venue for BalancerV2 {
         })
     }
 
+    fn shares_of(&self, client: &Client, account: Address) -> Result<U256> {
+        let slot = keccak256((account, U256::from(Slot::Balances as u8)).abi_encode());
+        client.get(query::storage(self.0.pool, slot.into()))
+    }
+
     fn swap(&self, account: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx {
         let single = IVaultV2::SingleSwap {
             poolId: self.id(),
@@ -219,12 +224,20 @@ impl Venue for BalancerV2 {
         shares: U256,
         least: &[U256],
     ) -> Result<Vec<Step>> {
-        pool.require_running()?;
+        if !pool.is_guarded() {
+            pool.require_running().context("a plain V2 pool pays out only through its program")?;
+        }
         Ok(vec![Step::new("exit", self.exit(client.account, &pool.books.tokens, shares, least), 400_000)])
     }
 
     fn encoded_controls(&self, new: &NewPool) -> Vec<u8> {
         controls(new).abi_encode()
+    }
+
+    fn initialization(&self, new: &NewPool) -> Bytes {
+        IV2Pool::initializeCall { vault: self.0.vault, config: new.config.clone(), controls: controls(new) }
+            .abi_encode()
+            .into()
     }
 
     fn creation(&self, new: &NewPool) -> Tx {

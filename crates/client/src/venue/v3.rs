@@ -2,11 +2,11 @@
 
 use alloy::{
     primitives::{Address, Bytes, I256, U256, bytes},
-    sol_types::{SolError, SolValue},
+    sol_types::{SolCall, SolError, SolValue},
 };
 use clp_abi::{
     IFactory,
-    IV3Pool::SenderIsNotVault,
+    IV3Pool::{self, SenderIsNotVault},
     V3Controls,
     external::{IHooks, IRouter, IVaultV3},
 };
@@ -113,6 +113,32 @@ impl BalancerV3 {
         Ok(permit2.unwrap_or_default())
     }
 
+    /// While the pool or the Vault is paused, the way out is recovery mode, which anyone may then turn on.
+    fn way_out(&self, client: &Client, live: &LivePool, shares: U256, least: &[U256]) -> Result<Vec<Step>> {
+        let (Place { pool, vault, .. }, books) = (self.0, &live.books);
+        if !books.recovering && !live.is_paused() {
+            let manager = books.settings.roles[1].1;
+            live.state().with_context(|| {
+                format!("the V3 Vault needs rates for an exit, until its pause manager {manager} or Balancer's governance pauses the pool")
+            })?;
+            return Ok(vec![Step::new(
+                "exit",
+                self.exit(client.account, &books.tokens, shares, least),
+                400_000,
+            )]);
+        }
+        let enable = Tx::call(vault, &IVaultV3::enableRecoveryModeCall { pool });
+        let exit = Tx::call(
+            self.router(),
+            &IRouter::removeLiquidityRecoveryCall::from((pool, shares, least.to_vec())),
+        );
+        let steps = [
+            Step::new("turn recovery mode on", enable, 150_000),
+            Step::new("exit in recovery mode", exit, 400_000),
+        ];
+        Ok(steps[usize::from(books.recovering)..].to_vec())
+    }
+
     /// Asks the hooks what the Vault will ask them when the pool is registered.
     fn check_hooks(&self, client: &Client, new: &NewPool) -> Result<()> {
         let (Place { pool, vault, .. }, hooks, factory) = (self.0, new.controls.hooks, new.factory());
@@ -186,6 +212,10 @@ impl Venue for BalancerV3 {
         })
     }
 
+    fn shares_of(&self, client: &Client, account: Address) -> Result<U256> {
+        client.view(self.0.vault, IVaultV3::balanceOfCall { pool: self.0.pool, account })
+    }
+
     fn swap(&self, _: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx {
         let arguments = (
             self.0.pool,
@@ -232,7 +262,6 @@ impl Venue for BalancerV3 {
         allowance::steps(client, payments, self.router(), Some((self.check_router(client)?, deadline)))
     }
 
-    /// While the pool or the Vault is paused, the way out is recovery mode, which anyone may then turn on.
     fn exit_steps(
         &self,
         client: &Client,
@@ -240,33 +269,32 @@ impl Venue for BalancerV3 {
         shares: U256,
         least: &[U256],
     ) -> Result<Vec<Step>> {
-        let (Place { pool, vault, .. }, books) = (self.0, &live.books);
-        live.require_running()?;
+        let (Place { pool, vault, .. }, router) = (self.0, self.router());
         self.check_router(client)?;
-        let payment = Payment { asset: &Asset::new(pool, "shares", 18), needed: shares, most: shares };
-        let mut steps = allowance::steps(client, &[payment], self.router(), None)?;
-        if !books.recovering && !live.is_paused() {
-            let manager = books.settings.roles[1].1;
-            live.state().with_context(|| {
-                format!("the V3 Vault needs rates for an exit, until its pause manager {manager} or Balancer's governance pauses the pool")
-            })?;
-            steps.push(Step::new("exit", self.exit(client.account, &books.tokens, shares, least), 400_000));
-            return Ok(steps);
+        let mut exit = self.way_out(client, live, shares, least)?;
+        let Some(stopped) = live.require_running().err().filter(|_| !live.is_guarded()) else {
+            let payment = Payment { asset: &Asset::new(pool, "shares", 18), needed: shares, most: shares };
+            return Ok([allowance::steps(client, &[payment], router, None)?, exit].concat());
+        };
+        // The Vault lets the stopped program's events fail, but each burns 63/64 of the gas. An unlimited
+        // allowance has no event, which leaves enough.
+        let allowed =
+            client.view(vault, IVaultV3::allowanceCall { pool, owner: client.account, spender: router })?;
+        if allowed != U256::MAX {
+            return Err(stopped.context("the Router has no unlimited allowance for the shares, and a plain pool's `approve` is in its program"));
         }
-        if !books.recovering {
-            steps.push(Step::new(
-                "turn recovery mode on",
-                Tx::call(vault, &IVaultV3::enableRecoveryModeCall { pool }),
-                150_000,
-            ));
+        if let Some(last) = exit.last_mut() {
+            last.gas = 20_000_000;
         }
-        let exit = IRouter::removeLiquidityRecoveryCall::from((pool, shares, least.to_vec()));
-        steps.push(Step::new("exit in recovery mode", Tx::call(self.router(), &exit), 400_000));
-        Ok(steps)
+        Ok(exit)
     }
 
     fn encoded_controls(&self, new: &NewPool) -> Vec<u8> {
         controls(new).abi_encode()
+    }
+
+    fn initialization(&self, new: &NewPool) -> Bytes {
+        IV3Pool::initializeCall { vault: self.0.vault, config: new.config.clone() }.abi_encode().into()
     }
 
     fn creation(&self, new: &NewPool) -> Tx {
