@@ -101,11 +101,11 @@ impl Episode<'_> {
     /// A swap pays its native quote. It is refused only without a quote, or by the Vault, or while stopped.
     pub fn check_quote(&self, outcome: &Outcome, quote: clp_math::Result<U256>) {
         if succeeded(outcome) {
-            assert!(!self.is_stopped());
+            assert!(!self.refuses_swaps());
             assert_eq!(Ok(U256::abi_decode(&outcome.output).unwrap()), quote);
         } else {
             assert!(
-                quote.is_err() || self.is_stopped() || !self.pool_refused(outcome),
+                quote.is_err() || self.refuses_swaps() || !self.pool_refused(outcome),
                 "{quote:?} was refused"
             );
         }

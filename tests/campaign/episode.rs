@@ -45,6 +45,8 @@ pub struct Episode<'r> {
     pub paused: bool,
     /// Which rate providers revert.
     pub broken: [bool; 3],
+    /// Whether the pool's program has stopped, and whether the kernel has.
+    pub halted: [bool; 2],
     pub state: State,
     /// The exact invariant now.
     pub invariant: Num,
@@ -84,7 +86,8 @@ impl<'r> Episode<'r> {
 
         let (pool, router) = (new.address(), rig.sandbox.addresses.router);
         let pool_id = (vault == Vault::V2).then(|| view(&chain, pool, IV2Pool::getPoolIdCall {}));
-        let venue = vault.venue(Place { pool, vault: new.vault_address, pool_id, router: Some(router) });
+        let venue =
+            vault.venue(Place { pool, vault: new.toolkit.vault_address, pool_id, router: Some(router) });
         let mut deposit =
             sample::balances(&mut rng, tokens.len(), if vault == Vault::V2 { 112 } else { 128 });
         if rng.u8(..4) != 0 {
@@ -113,6 +116,7 @@ impl<'r> Episode<'r> {
             protocol_percentage: U256::ZERO,
             paused: false,
             broken: [false; 3],
+            halted: [false; 2],
             state: State::default(),
             invariant: Num::from(0),
             checkpoint: Num::from(0),
@@ -135,9 +139,13 @@ impl<'r> Episode<'r> {
         self.venue.kind() == Vault::V2
     }
 
-    /// Whether the pool may refuse swaps and joins.
+    /// Whether the pool may refuse joins.
     pub fn is_stopped(&self) -> bool {
-        self.paused || self.broken.contains(&true)
+        self.refuses_swaps() || self.halted[0]
+    }
+
+    pub fn refuses_swaps(&self) -> bool {
+        self.paused || self.broken.contains(&true) || self.halted == [true; 2]
     }
 
     pub fn shares_of(&self, account: Address) -> U256 {

@@ -7,6 +7,7 @@ mod episode;
 mod fuzz;
 mod rig;
 mod steps;
+mod stops;
 
 use std::collections::BTreeMap;
 
@@ -22,12 +23,12 @@ fn setting(name: &str, default: u64) -> u64 {
         .map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }
 
-/// Runs half of the campaign's steps. Episode `n` depends on the seed and `n` alone.
-fn campaign(vault: Vault) {
-    let (rig, seed) = (Rig::new(), setting("CAMPAIGN_SEED", 1));
+/// Runs a quarter of the campaign's steps. Episode `n` depends on the seed and `n` alone.
+fn campaign(vault: Vault, guarded: bool) {
+    let (rig, seed) = (Rig::new(guarded), setting("CAMPAIGN_SEED", 1));
     let (mut steps, mut tally) = (0, BTreeMap::<&str, [u64; 2]>::new());
     for number in setting("CAMPAIGN_FIRST_EPISODE", 0).. {
-        if steps >= setting("CAMPAIGN_STEPS", 8000) / 2 {
+        if steps >= setting("CAMPAIGN_STEPS", 16_000) / 4 {
             break;
         }
         let Some(mut episode) = Episode::start(&rig, vault, seed, number) else { continue };
@@ -37,17 +38,29 @@ fn campaign(vault: Vault) {
         }
         steps += EPISODE_STEPS;
     }
-    println!("{vault:?}, seed {seed}: {steps} steps, no violation. [executed, refused]: {tally:?}");
+    println!(
+        "{vault:?}, guarded: {guarded}, seed {seed}: {steps} steps, no violation. [executed, refused]: {tally:?}"
+    );
     // A campaign in which everything is refused would prove nothing.
     assert!(tally.values().all(|[executed, refused]| executed * 9 > *refused), "{tally:?}");
 }
 
 #[test]
-fn no_sequence_of_calls_takes_value_from_a_v2_pool() {
-    campaign(Vault::V2);
+fn no_sequence_of_calls_takes_value_from_a_plain_v2_pool() {
+    campaign(Vault::V2, false);
 }
 
 #[test]
-fn no_sequence_of_calls_takes_value_from_a_v3_pool() {
-    campaign(Vault::V3);
+fn no_sequence_of_calls_takes_value_from_a_plain_v3_pool() {
+    campaign(Vault::V3, false);
+}
+
+#[test]
+fn no_sequence_of_calls_takes_value_from_a_guarded_v2_pool() {
+    campaign(Vault::V2, true);
+}
+
+#[test]
+fn no_sequence_of_calls_takes_value_from_a_guarded_v3_pool() {
+    campaign(Vault::V3, true);
 }

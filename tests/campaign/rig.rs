@@ -32,11 +32,13 @@ pub struct Rig {
 }
 
 impl Rig {
-    pub fn new() -> Self {
-        let sandbox = Sandbox::embedded(Config::default(), true).unwrap();
+    pub fn new(guarded: bool) -> Self {
+        let sandbox = Sandbox { guarded, ..Sandbox::embedded(Config::default(), true).unwrap() };
         [Vault::V2, Vault::V3].into_iter().for_each(|vault| sandbox.install(vault, false).unwrap());
         let math = &clp_client::programs::MATH;
-        let steps = clp_client::stylus::install_steps(&sandbox.client, math).unwrap();
+        let steps =
+            clp_client::stylus::install_steps(&sandbox.client, &clp_client::stylus::Site::usual(math))
+                .unwrap();
         sandbox.client.send_all(&steps, |_| {}).unwrap();
 
         let decimals = (0..=18).chain([6; 3]).chain([18; 12]);
@@ -66,7 +68,9 @@ pub fn succeeded(outcome: &Outcome) -> bool {
 
 /// Runs a transaction, which may revert but must not trap or run out of gas in any program.
 pub fn send(chain: &mut Chain, from: Address, tx: &Tx) -> Outcome {
-    let outcome = chain.apply(&Call { from, to: tx.to, data: tx.data.clone(), ..Call::default() }).unwrap();
+    let outcome = chain
+        .apply(&Call { from, to: tx.to, value: tx.value, data: tx.data.clone(), ..Call::default() })
+        .unwrap();
     for frame in outcome.trace.walk() {
         let broke = frame.program.as_ref().is_some_and(|run| run.trapped || frame.status == Status::Halt);
         assert!(!broke, "{} trapped or hung on {}", frame.to, frame.input);

@@ -10,7 +10,7 @@ use clp_client::{
     venue::{Vault, Venue},
 };
 use clp_math::{ONE, Swap, SwapKind, Token, fee::MIN_SWAP_FEE, shares};
-use clp_oracle::sample;
+use clp_oracle::{Num, sample};
 
 use crate::{episode::Episode, rig::*};
 
@@ -19,6 +19,16 @@ impl Episode<'_> {
     pub fn step(&mut self) -> (&'static str, bool) {
         self.chain.next_block(1);
         // A stopped pool is soon started again, so that most steps trade.
+        if self.halted.contains(&true) {
+            return match self.rng.u8(..12) {
+                0..2 => ("restart", self.restart()),
+                2..6 => ("exit while stopped", self.join_or_exit(false)),
+                6 => ("transfer", self.transfer()),
+                7 => ("rate", self.change_rate()),
+                8 => ("join", self.join_or_exit(true)),
+                _ => ("swap", self.swap()),
+            };
+        }
         if self.is_stopped() && self.rng.u8(..3) == 0 {
             return if self.paused { ("pause", self.toggle_pause()) } else { ("rate", self.change_rate()) };
         }
@@ -30,7 +40,8 @@ impl Episode<'_> {
             28..30 => ("protocol fee", self.change_protocol_fee()),
             30..34 => ("rate", self.change_rate()),
             34 => ("pause", self.toggle_pause()),
-            35..60 if !self.is_v2() => self.unbalanced(),
+            35..37 => ("stop", self.stop()),
+            37..60 if !self.is_v2() => self.unbalanced(),
             _ => ("swap", self.swap()),
         }
     }
@@ -89,6 +100,7 @@ impl Episode<'_> {
             );
             return false;
         }
+        assert!(!joins || !self.halted[0]);
         assert_eq!(self.state.shares[index].abs_diff(before.shares[index]), shares);
         assert_eq!(self.state.collected - before.collected, protocol_fee);
         // On V3 the Vault works out these amounts itself.
@@ -102,7 +114,11 @@ impl Episode<'_> {
                 .map(|(after, before)| after.abs_diff(*before));
             assert_eq!(Ok(moved.collect()), quote(&before.balances, shares, before.supply + protocol_fee));
         }
-        self.checkpoint = self.invariant.clone();
+        // The front's own exit leaves the fee on the other shares due.
+        self.checkpoint = match self.halted[0] {
+            true => &self.checkpoint * Num::from(self.state.supply) / Num::from(before.supply),
+            false => self.invariant.clone(),
+        };
         true
     }
 
@@ -163,7 +179,7 @@ impl Episode<'_> {
     }
 
     /// Records a change of settings, after which the pool's value is measured anew.
-    fn changed(&mut self, what: String, executed: bool) -> bool {
+    pub fn changed(&mut self, what: String, executed: bool) -> bool {
         let before = self.state.clone();
         self.history.push(format!("{what}: {executed}"));
         self.refresh();

@@ -2,7 +2,6 @@ use clp_math::EclpParams;
 
 use crate::harness::*;
 
-#[test]
 fn a_pool_is_deployed_initialised_and_registered_at_once_and_for_good() {
     for (vault, again) in [(Vault::V2, "already initialized"), (Vault::V3, "AlreadyInitialized")] {
         let world = World::new(vault);
@@ -11,7 +10,7 @@ fn a_pool_is_deployed_initialised_and_registered_at_once_and_for_good() {
         let mut spec = world.spec(vault, params(CurveKind::Clp3), &world.tokens(&[18; 3]));
         spec.controls[0] = json!(bob);
         let args = json!([spec.config(), spec.controls, B256::repeat_byte(1)]);
-        let expected = factory.view("getPoolAddress", json!([world.alice.address, args[2]]));
+        let expected = factory.view(&create, args.clone());
         assert_eq!(factory.view("isPoolFromFactory", json!([expected])), false);
         assert_eq!(factory.events(&factory.send(&create, args.clone())), json!([["PoolCreated", expected]]));
         assert_eq!(factory.view("isPoolFromFactory", json!([expected])), true);
@@ -28,11 +27,15 @@ fn a_pool_is_deployed_initialised_and_registered_at_once_and_for_good() {
         assert_eq!((role, pool.get("getVault")), (json!(bob), json!(world.sandbox.vault_address(vault))));
         assert_eq!(pool.by(&world.bob).refusal("initialize", init), again);
 
-        // The pool runs without an activation of its own, as its code is the program's.
+        // A plain pool runs without an activation of its own, as its code is the program's.
         let code = |address| world.sandbox.client.code(address).unwrap();
-        assert!(
-            code(pool.address) == code(address(&factory.get("getProgram"))) && code(pool.address).len() < 100
-        );
+        if !world.sandbox.guarded {
+            assert!(
+                code(pool.address) == code(address(&factory.get("getProgram")))
+                    && code(pool.address).len() < 100
+            );
+            assert_eq!(factory.view("getPoolAddress", json!([world.alice.address, args[2]])), expected);
+        }
         assert_eq!(factory.refusal(&create, args.clone()), "AlreadyDeployed");
         assert_ne!(factory.by(&world.bob).view(&create, args), expected);
     }
@@ -64,7 +67,6 @@ fn the_template_makes_no_pools_and_factories_are_fixed_at_birth() {
     assert_eq!(template.refusal("deployFactory", json!([vault, 2, vault])), "NotAProgram");
 }
 
-#[test]
 fn invalid_pools_are_refused_with_a_reason() {
     for vault in [Vault::V2, Vault::V3] {
         let world = World::new(vault);
@@ -114,3 +116,8 @@ fn invalid_pools_are_refused_with_a_reason() {
         assert_eq!(refusal, if vault == Vault::V2 { "wrong curve" } else { "UnknownCurve" });
     }
 }
+
+on_both_forms!(
+    a_pool_is_deployed_initialised_and_registered_at_once_and_for_good,
+    invalid_pools_are_refused_with_a_reason,
+);

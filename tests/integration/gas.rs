@@ -4,7 +4,7 @@ use clp::{
     gas::{Row, measure},
     output::grouped,
 };
-use clp_client::programs::{COMPILER, FACTORY, MATH, V2_POOL, V3_POOL};
+use clp_client::programs::{COMPILER, FACTORY, KERNEL, MATH, V2_POOL, V3_POOL};
 
 use crate::harness::*;
 
@@ -13,7 +13,7 @@ const PINNED_COMPILER: &str = "rustc 1.95.0 (59807616e 2026-04-14)";
 
 #[test]
 fn programs_fit_two_pages_and_96_kb() {
-    for program in [V2_POOL, V3_POOL, FACTORY, MATH] {
+    for program in [V2_POOL, V3_POOL, FACTORY, KERNEL, MATH] {
         assert!(clp_devnode::inspect_module(program.wasm).unwrap().footprint <= 2, "{}", program.title);
         assert!(program.compressed.len() <= 96_000, "{}", program.title);
     }
@@ -21,7 +21,7 @@ fn programs_fit_two_pages_and_96_kb() {
 
 #[test]
 fn programs_name_no_folder_of_their_builder() {
-    for program in [V2_POOL, V3_POOL, FACTORY, MATH] {
+    for program in [V2_POOL, V3_POOL, FACTORY, KERNEL, MATH] {
         let text = String::from_utf8_lossy(program.wasm);
         for folder in ["/registry/src/", "/rustlib/src/"] {
             assert!(!text.contains(folder), "{} names {folder}", program.title);
@@ -49,13 +49,50 @@ fn check_limits(row: &Row) {
     assert!(limits.iter().all(|(gas, limit)| gas <= limit), "{row:?} is over a limit");
 }
 
-fn markdown(rows: &[Row]) -> String {
+fn check_guarded_limits(row: &Row) {
+    let limits = match row.vault {
+        _ if row.step == "create" => vec![(row.tx_uncached, 2_000_000)],
+        _ if !row.step.starts_with("swap") && !row.step.starts_with("churn") => Vec::new(),
+        2 => vec![(row.pool_cached, 7_000), (row.pool_uncached, 20_000)],
+        _ => vec![(row.pool_cached, 4_900), (row.pool_uncached, 18_000)],
+    };
+    assert!(limits.iter().all(|(gas, limit)| gas <= limit), "{row:?} is over a limit");
+}
+
+/// The rows that a reader compares: each curve's swap, and the E-CLP's other steps.
+fn markdown(plain: &[Row], guarded: &[Row]) -> String {
     let mut text =
-        "| Vault | Curve | Step | Pool | Uncached | Solidity | Transaction | Uncached | Solidity |\n"
-            .to_owned();
-    text += "|---|---|---|--:|--:|--:|--:|--:|--:|\n";
-    for row in rows {
-        let side = |ours: [u64; 2], theirs: Option<u64>| {
+        "| Vault | Curve | Step | Measure | Guarded | Uncached | Plain | Uncached | Solidity |\n".to_owned();
+    text += "|---|---|---|---|--:|--:|--:|--:|--:|\n";
+    let others = [
+        "create",
+        "join",
+        "exit",
+        "joinFee50",
+        "exitFee50",
+        "addUnbalanced",
+        "removeSingleExactIn",
+        "bptTransfer",
+    ];
+    for (plain, guarded) in plain.iter().zip(guarded) {
+        let frames = (
+            "pool",
+            [guarded.pool_cached, guarded.pool_uncached, plain.pool_cached, plain.pool_uncached],
+            plain.solidity_pool,
+        );
+        let receipt = (
+            "transaction",
+            [guarded.tx_cached, guarded.tx_uncached, plain.tx_cached, plain.tx_uncached],
+            plain.solidity_tx,
+        );
+        let measures = match plain.step.as_str() {
+            "swapGivenIn" => vec![frames, receipt],
+            "addSingleExactOut" if plain.curve == "2clp" => vec![frames],
+            _ if plain.curve != "eclp" => Vec::new(),
+            "create" | "init" => vec![receipt],
+            step => others.contains(&step).then_some(frames).into_iter().collect(),
+        };
+        for (measure, ours, theirs) in measures {
             let cell = |gas: u64| {
                 if theirs.is_some_and(|theirs| gas > theirs) {
                     format!("**{}**", grouped(gas))
@@ -63,33 +100,40 @@ fn markdown(rows: &[Row]) -> String {
                     grouped(gas)
                 }
             };
-            format!("{} | {} | {}", cell(ours[0]), cell(ours[1]), theirs.map_or("none".to_owned(), grouped))
-        };
-        let pool = side([row.pool_cached, row.pool_uncached], row.solidity_pool);
-        let transaction = side([row.tx_cached, row.tx_uncached], row.solidity_tx);
-        text += &format!("| V{} | {} | {} | {pool} | {transaction} |\n", row.vault, row.curve, row.step);
+            let (ours, theirs) = (ours.map(cell).join(" | "), theirs.map_or("none".to_owned(), grouped));
+            text += &format!(
+                "| V{} | {} | {} | {measure} | {ours} | {theirs} |\n",
+                plain.vault, plain.curve, plain.step
+            );
+        }
     }
     text
 }
 
-#[test]
-fn gas_is_within_its_limits_and_as_committed() {
-    let rows = [Vault::V2, Vault::V3].map(|vault| measure(vault).unwrap()).concat();
+fn check_snapshot(path: &str, rows: &[Row]) {
     if COMPILER == PINNED_COMPILER {
         let lines: Vec<String> = rows.iter().map(|row| json!(row).to_string()).collect();
-        assert_committed("tests/gas-snapshot.json", &format!("[\n{}\n]\n", lines.join(",\n")));
-        let page = read_committed("docs/gas.md");
-        assert_committed(
-            "docs/gas.md",
-            &(page[..page.find("| Vault | Curve | Step").unwrap()].to_owned() + &markdown(&rows)),
-        );
-    } else {
-        eprintln!("{COMPILER} is not the snapshot's compiler, so the figures need only be within 10%");
-        let committed: Vec<Row> = serde_json::from_str(&read_committed("tests/gas-snapshot.json")).unwrap();
-        assert_eq!(rows.len(), committed.len());
-        for (row, committed) in rows.iter().zip(committed) {
-            assert!(row.pool_cached.abs_diff(committed.pool_cached) * 10 <= committed.pool_cached, "{row:?}");
-        }
+        return assert_committed(path, &format!("[\n{}\n]\n", lines.join(",\n")));
     }
-    rows.iter().for_each(check_limits);
+    eprintln!("{COMPILER} is not the snapshot's compiler, so the figures need only be within 10%");
+    let committed: Vec<Row> = serde_json::from_str(&read_committed(path)).unwrap();
+    assert_eq!(rows.len(), committed.len());
+    for (row, committed) in rows.iter().zip(committed) {
+        assert!(row.pool_cached.abs_diff(committed.pool_cached) * 10 <= committed.pool_cached, "{row:?}");
+    }
+}
+
+#[test]
+fn gas_is_within_its_limits_and_as_committed() {
+    let [plain, guarded] = [false, true]
+        .map(|guarded| [Vault::V2, Vault::V3].map(|vault| measure(vault, guarded).unwrap()).concat());
+    check_snapshot("tests/gas-snapshot.json", &plain);
+    check_snapshot("tests/gas-snapshot-guarded.json", &guarded);
+    if COMPILER == PINNED_COMPILER {
+        let page = read_committed("docs/gas.md");
+        let prose = &page[..page.find("| Vault | Curve | Step").unwrap()];
+        assert_committed("docs/gas.md", &(prose.to_owned() + &markdown(&plain, &guarded)));
+    }
+    plain.iter().for_each(check_limits);
+    guarded.iter().for_each(check_guarded_limits);
 }

@@ -1,7 +1,10 @@
 //! The math contract, directly and through the Solidity examples.
 
 use clp::artifacts;
-use clp_client::{programs::MATH, stylus::install_steps};
+use clp_client::{
+    programs::MATH,
+    stylus::{Site, install_steps},
+};
 use clp_math::{
     Curve, I256, Rounding, Swap, SwapKind, Token,
     analytics::{Model, largest_swap},
@@ -13,7 +16,11 @@ use clp_oracle::{Num, sample};
 use crate::harness::*;
 
 fn math(world: &World) -> Contract<'_> {
-    world.sandbox.client.send_all(&install_steps(&world.sandbox.client, &MATH).unwrap(), |_| {}).unwrap();
+    world
+        .sandbox
+        .client
+        .send_all(&install_steps(&world.sandbox.client, &Site::usual(&MATH)).unwrap(), |_| {})
+        .unwrap();
     world.at(MATH.address(), &own_abi("IClpMath"))
 }
 

@@ -51,12 +51,10 @@ fn vectors_keep_the_promise(vault: Vault, out_of_range: &str) {
     }
 }
 
-#[test]
 fn the_v2_program_keeps_the_promise() {
     vectors_keep_the_promise(Vault::V2, "GYR#357");
 }
 
-#[test]
 fn the_v3_program_keeps_the_promise() {
     vectors_keep_the_promise(Vault::V3, "AssetBoundsExceeded");
 }
@@ -119,12 +117,10 @@ fn replay_peers(vault: Vault, curve: &str) {
     assert!(compared > 250);
 }
 
-#[test]
 fn the_peers_v2_swaps_equal_the_quote_and_differ_only_by_their_error() {
     ["eclp", "2clp", "3clp"].into_iter().for_each(|curve| replay_peers(Vault::V2, curve));
 }
 
-#[test]
 fn the_peers_v3_swaps_equal_the_quote_and_differ_only_by_their_error() {
     ["eclp", "2clp"].into_iter().for_each(|curve| replay_peers(Vault::V3, curve));
 }
@@ -139,7 +135,6 @@ fn fee_rounding(case: &Value, ideal: &Num) -> Num {
     if applies && loss > Num::from(1) { loss } else { Num::from(0) }
 }
 
-#[test]
 fn real_pool_states_quote_within_8_units_and_execute_as_quoted() {
     let Some(file) = shared_json("field/onchain.json") else { return };
     let world = World::new(Vault::V3);
@@ -177,7 +172,6 @@ fn real_pool_states_quote_within_8_units_and_execute_as_quoted() {
     }
 }
 
-#[test]
 fn swaps_with_rates_and_mixed_decimals_equal_the_quote_and_never_lower_the_invariant() {
     for vault in [Vault::V2, Vault::V3] {
         let (world, mut rng) = (World::new(vault), fastrand::Rng::with_seed(1));
@@ -194,3 +188,12 @@ fn swaps_with_rates_and_mixed_decimals_equal_the_quote_and_never_lower_the_invar
         }
     }
 }
+
+on_both_forms!(
+    the_v2_program_keeps_the_promise,
+    the_v3_program_keeps_the_promise,
+    the_peers_v2_swaps_equal_the_quote_and_differ_only_by_their_error,
+    the_peers_v3_swaps_equal_the_quote_and_differ_only_by_their_error,
+    real_pool_states_quote_within_8_units_and_execute_as_quoted,
+    swaps_with_rates_and_mixed_decimals_equal_the_quote_and_never_lower_the_invariant,
+);

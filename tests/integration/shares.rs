@@ -41,17 +41,14 @@ fn erc20(vault: Vault, [no_balance, no_allowance, to_zero]: [&str; 3]) {
     assert_eq!(uint(&pool.view("allowance", json!([alice, bob]))), U256::MAX);
 }
 
-#[test]
 fn v2_shares_are_an_erc20() {
     erc20(Vault::V2, ["BAL#416", "BAL#414", "BAL#409"]);
 }
 
-#[test]
 fn v3_shares_are_an_erc20_although_the_vault_reenters_the_pool() {
     erc20(Vault::V3, ["ERC20InsufficientBalance", "ERC20InsufficientAllowance", "ERC20InvalidReceiver"]);
 }
 
-#[test]
 fn v2_allowances_step_and_the_vault_needs_none() {
     let world = World::new(Vault::V2);
     let (pool, _) = world.stable_pool(Vault::V2, CurveKind::Clp2, false);
@@ -120,12 +117,18 @@ fn permit(vault: Vault, [expired, forged]: [&str; 2]) {
     }
 }
 
-#[test]
 fn v2_permits_are_checked() {
     permit(Vault::V2, ["BAL#209", "BAL#504"]);
 }
 
-#[test]
 fn v3_permits_are_checked() {
     permit(Vault::V3, ["ERC2612ExpiredSignature", "ERC2612InvalidSigner"]);
 }
+
+on_both_forms!(
+    v2_shares_are_an_erc20,
+    v3_shares_are_an_erc20_although_the_vault_reenters_the_pool,
+    v2_allowances_step_and_the_vault_needs_none,
+    v2_permits_are_checked,
+    v3_permits_are_checked,
+);

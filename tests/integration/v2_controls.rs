@@ -1,6 +1,5 @@
 use crate::harness::*;
 
-#[test]
 fn only_the_owner_sets_the_fee_and_only_within_bounds() {
     let world = World::new(Vault::V2);
     let (mut pool, _) = world.stable_pool(Vault::V2, CurveKind::Eclp, true);
@@ -20,7 +19,6 @@ fn only_the_owner_sets_the_fee_and_only_within_bounds() {
     }
 }
 
-#[test]
 fn governance_acts_through_the_authorizer() {
     let world = World::new(Vault::V2);
     let mut spec = world.spec(Vault::V2, params(CurveKind::Clp2), &world.tokens(&[18; 2]));
@@ -43,7 +41,6 @@ fn governance_acts_through_the_authorizer() {
     );
 }
 
-#[test]
 fn a_pause_stops_swaps_joins_and_fee_changes() {
     let world = World::new(Vault::V2);
     let (alice, bob, none) = (world.alice.address, world.bob.address, || json!([]));
@@ -76,7 +73,6 @@ fn a_pause_stops_swaps_joins_and_fee_changes() {
     pool.swap(true, 0, 1, n(1000)).unwrap();
 }
 
-#[test]
 fn the_pause_window_ends_and_a_pause_lapses() {
     let Some(world) = World::with_clock(Vault::V2) else { return };
     let (pool, _) = world.stable_pool(Vault::V2, CurveKind::Clp2, false);
@@ -103,7 +99,6 @@ fn the_pause_window_ends_and_a_pause_lapses() {
     pool.swap(true, 0, 1, n(1000)).unwrap();
 }
 
-#[test]
 fn the_cap_binds_every_join_but_the_first_until_it_is_lifted() {
     let world = World::new(Vault::V2);
     let (alice, bob) = (world.alice.address, world.bob.address);
@@ -132,3 +127,11 @@ fn the_cap_binds_every_join_but_the_first_until_it_is_lifted() {
     pool.join(e18(1000)).unwrap();
     assert_eq!(pool.by(&world.bob).refusal("setCapParams", json!([cap])), "pool is uncapped");
 }
+
+on_both_forms!(
+    only_the_owner_sets_the_fee_and_only_within_bounds,
+    governance_acts_through_the_authorizer,
+    a_pause_stops_swaps_joins_and_fee_changes,
+    the_pause_window_ends_and_a_pause_lapses,
+    the_cap_binds_every_join_but_the_first_until_it_is_lifted,
+);

@@ -2,7 +2,6 @@ use clp_oracle::Num;
 
 use crate::harness::*;
 
-#[test]
 fn the_first_join_locks_a_million_wei_and_happens_once() {
     let world = World::new(Vault::V2);
     let tokens = world.tokens(&[18; 3]);
@@ -32,7 +31,6 @@ fn the_first_join_locks_a_million_wei_and_happens_once() {
     }
 }
 
-#[test]
 fn joins_round_up_and_exits_round_down() {
     let world = World::new(Vault::V2);
     for kind in KINDS {
@@ -53,7 +51,6 @@ fn joins_round_up_and_exits_round_down() {
     }
 }
 
-#[test]
 fn bad_joins_and_exits_revert_with_a_reason_and_change_nothing() {
     let world = World::new(Vault::V2);
     for kind in KINDS {
@@ -89,7 +86,6 @@ fn bad_joins_and_exits_revert_with_a_reason_and_change_nothing() {
     }
 }
 
-#[test]
 fn the_vault_must_name_the_pools_own_id() {
     let world = World::new(Vault::V2);
     let (pool, _) = world.stable_pool(Vault::V2, CurveKind::Clp2, false);
@@ -103,7 +99,6 @@ fn the_vault_must_name_the_pools_own_id() {
     );
 }
 
-#[test]
 fn the_protocol_gets_its_share_of_the_growth_and_queries_foresee_it() {
     let world = World::new(Vault::V2);
     let artifact = clp::artifacts::v2_deployment("20220721-balancer-queries", "BalancerQueries").unwrap();
@@ -145,7 +140,6 @@ fn the_protocol_gets_its_share_of_the_growth_and_queries_foresee_it() {
     }
 }
 
-#[test]
 fn an_exit_works_while_paused_and_with_any_broken_provider() {
     let world = World::new(Vault::V2);
     let collector = world.sandbox.set_protocol_fee(ONE >> 1).unwrap();
@@ -185,7 +179,6 @@ fn an_exit_works_while_paused_and_with_any_broken_provider() {
     }
 }
 
-#[test]
 fn everyone_can_leave_a_pool_with_a_zero_balance() {
     let world = World::new(Vault::V2);
     world.sandbox.set_protocol_fee(ONE >> 1).unwrap();
@@ -197,3 +190,13 @@ fn everyone_can_leave_a_pool_with_a_zero_balance() {
         assert!(paid[0].is_zero() && paid[1] > e18(1_999_000));
     }
 }
+
+on_both_forms!(
+    the_first_join_locks_a_million_wei_and_happens_once,
+    joins_round_up_and_exits_round_down,
+    bad_joins_and_exits_revert_with_a_reason_and_change_nothing,
+    the_vault_must_name_the_pools_own_id,
+    the_protocol_gets_its_share_of_the_growth_and_queries_foresee_it,
+    an_exit_works_while_paused_and_with_any_broken_provider,
+    everyone_can_leave_a_pool_with_a_zero_balance,
+);

@@ -1,6 +1,5 @@
 use crate::harness::*;
 
-#[test]
 fn bad_swaps_revert_with_a_reason_and_change_nothing() {
     let world = World::new(Vault::V2);
     let stranger = world.tokens(&[18])[0];
@@ -23,7 +22,6 @@ fn bad_swaps_revert_with_a_reason_and_change_nothing() {
     }
 }
 
-#[test]
 fn a_direct_call_is_a_quote_in_which_zero_gives_zero() {
     let world = World::new(Vault::V2);
     for kind in KINDS {
@@ -49,7 +47,6 @@ fn a_direct_call_is_a_quote_in_which_zero_gives_zero() {
     }
 }
 
-#[test]
 fn a_whole_balance_can_be_bought_and_sold_back() {
     let world = World::new(Vault::V2);
     for kind in KINDS {
@@ -62,7 +59,6 @@ fn a_whole_balance_can_be_bought_and_sold_back() {
     }
 }
 
-#[test]
 fn every_number_of_decimals_works() {
     let world = World::new(Vault::V2);
     for low in 0..=9 {
@@ -77,13 +73,24 @@ fn every_number_of_decimals_works() {
     }
 }
 
-#[test]
 fn ether_and_unknown_calls_are_refused() {
     let world = World::new(Vault::V2);
     let (pool, _) = world.stable_pool(Vault::V2, CurveKind::Clp2, false);
     let refusal = |tx: clp_client::Tx| pool.reason(&world.send(&world.alice, &tx).unwrap_err());
-    let call = pool.tx("balanceOf", &json!([world.bob.address]));
+    // A front refuses both without a reason, where it would answer the call itself.
+    let own = pool.tx("balanceOf", &json!([world.bob.address]));
+    assert!(world.send(&world.alice, &clp_client::Tx { value: n(1), ..own.clone() }).is_err());
+    assert!(world.send(&world.alice, &clp_client::Tx { data: own.data.slice(..20), ..own }).is_err());
+    let call = pool.tx("setSwapFeePercentage", &json!(["100000000000000"]));
     assert_eq!(refusal(clp_client::Tx { value: n(1), ..call.clone() }), "not payable");
     assert_eq!(refusal(clp_client::Tx { data: call.data.slice(..20), ..call.clone() }), "malformed data");
     assert_eq!(refusal(clp_client::Tx { data: Bytes::new(), ..call }), "unknown selector");
 }
+
+on_both_forms!(
+    bad_swaps_revert_with_a_reason_and_change_nothing,
+    a_direct_call_is_a_quote_in_which_zero_gives_zero,
+    a_whole_balance_can_be_bought_and_sold_back,
+    every_number_of_decimals_works,
+    ether_and_unknown_calls_are_refused,
+);

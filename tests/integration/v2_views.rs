@@ -2,7 +2,6 @@ use clp_oracle::{Num, shared_json};
 
 use crate::harness::*;
 
-#[test]
 fn getters_match_the_oracle_with_rates_and_six_decimals() {
     let world = World::new(Vault::V2);
     let collector = world.sandbox.set_protocol_fee(ONE >> 2).unwrap();
@@ -61,7 +60,6 @@ fn getters_match_the_oracle_with_rates_and_six_decimals() {
 }
 
 /// No derived value is an input, so none can be wrong. Those that the pool reports are the published ones.
-#[test]
 fn derived_parameters_come_from_the_contract() {
     let Some(sets) = shared_json("peers/params.json") else { return };
     let world = World::new(Vault::V2);
@@ -78,7 +76,6 @@ fn derived_parameters_come_from_the_contract() {
     }
 }
 
-#[test]
 fn views_of_supply_and_balances_refuse_inside_a_vault_operation() {
     let world = World::new(Vault::V2);
     let token = world.mock("CallbackToken");
@@ -108,3 +105,9 @@ fn views_of_supply_and_balances_refuse_inside_a_vault_operation() {
         assert_eq!(token.get("succeeded"), true);
     }
 }
+
+on_both_forms!(
+    getters_match_the_oracle_with_rates_and_six_decimals,
+    derived_parameters_come_from_the_contract,
+    views_of_supply_and_balances_refuse_inside_a_vault_operation,
+);

@@ -19,7 +19,6 @@ impl Pool<'_> {
     }
 }
 
-#[test]
 fn every_router_operation_works_and_none_lowers_the_invariant_per_share() {
     let world = World::new(Vault::V3);
     for (kind, rated) in KINDS.into_iter().flat_map(|kind| [(kind, false), (kind, true)]) {
@@ -59,7 +58,6 @@ fn every_router_operation_works_and_none_lowers_the_invariant_per_share() {
     }
 }
 
-#[test]
 fn recovery_mode_lets_everyone_out_of_a_paused_pool_with_a_broken_provider() {
     let world = World::new(Vault::V3);
     for kind in KINDS {
@@ -80,7 +78,6 @@ fn recovery_mode_lets_everyone_out_of_a_paused_pool_with_a_broken_provider() {
     }
 }
 
-#[test]
 fn invariants_and_balances_bracket_the_oracle() {
     let (world, mut rng) = (World::new(Vault::V3), fastrand::Rng::with_seed(2));
     let tokens = world.tokens(&[18; 3]);
@@ -114,7 +111,6 @@ fn invariants_and_balances_bracket_the_oracle() {
 /// The Vault sizes the fee of an unbalanced add by the invariant before that fee, so for any pool with an
 /// exact invariant the route saves up to the fee's own fee: 1e-12 of the amount. Tokens of few decimals
 /// round that away in most trades. It comes out of the fee, never out of the curve.
-#[test]
 fn at_the_minimum_fee_liquidity_routes_save_at_most_the_fee_squared_and_round_trips_lose() {
     let (world, fee, mut most) = (World::new(Vault::V3), n(10_u128.pow(12)), 0.0_f64);
     let plain_tokens = world.tokens(&[18; 3]);
@@ -155,7 +151,6 @@ fn at_the_minimum_fee_liquidity_routes_save_at_most_the_fee_squared_and_round_tr
     println!("the best route beat the swap by {most:e} of its amount");
 }
 
-#[test]
 fn getters_report_the_vaults_state() {
     let world = World::new(Vault::V3);
     for (kind, title) in KINDS.into_iter().zip(["ECLP", "2CLP", "3CLP"]) {
@@ -222,7 +217,6 @@ fn getters_report_the_vaults_state() {
     }
 }
 
-#[test]
 fn hooks_roles_and_options_reach_the_vault() {
     let world = World::new(Vault::V3);
     let (hooks, alice, bob) = (world.mock("CountingHooks"), world.alice.address, world.bob.address);
@@ -247,3 +241,12 @@ fn hooks_roles_and_options_reach_the_vault() {
     world.v3_vault().by(&world.bob).send("pausePool", json!([pool.address]));
     assert_eq!(pool.swap(true, 2, 0, ONE).unwrap_err(), "PoolPaused");
 }
+
+on_both_forms!(
+    every_router_operation_works_and_none_lowers_the_invariant_per_share,
+    recovery_mode_lets_everyone_out_of_a_paused_pool_with_a_broken_provider,
+    invariants_and_balances_bracket_the_oracle,
+    at_the_minimum_fee_liquidity_routes_save_at_most_the_fee_squared_and_round_trips_lose,
+    getters_report_the_vaults_state,
+    hooks_roles_and_options_reach_the_vault,
+);

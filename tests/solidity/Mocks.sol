@@ -95,3 +95,17 @@ contract OddToken is ERC20("Odd", "") {
         if (transferFee != 0) super._update(to, address(0), transferFee);
     }
 }
+
+/// A provider that needs most of the gas that it is allowed, some calls deep.
+contract HungryProvider {
+    function getRate() external view returns (uint256) {
+        return this.work(4);
+    }
+
+    function work(uint256 depth) external view returns (uint256) {
+        if (depth != 0) return this.work(depth - 1);
+        uint256 start = gasleft();
+        while (start - gasleft() < 850_000) {}
+        return 1e18;
+    }
+}

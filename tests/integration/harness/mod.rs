@@ -4,8 +4,9 @@ mod codec;
 mod pool;
 
 use std::{
+    cell::Cell,
     io::Write,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{LazyLock, Mutex, MutexGuard, PoisonError},
     time::Duration,
 };
 
@@ -32,6 +33,11 @@ pub use serde_json::{Value, json};
 
 pub const KINDS: [CurveKind; 3] = [CurveKind::Eclp, CurveKind::Clp2, CurveKind::Clp3];
 pub const DAY: u64 = 86_400;
+
+thread_local! {
+    /// Whether this test's pools are guarded.
+    pub static GUARDED: Cell<bool> = const { Cell::new(false) };
+}
 
 pub fn n(value: u128) -> U256 {
     U256::from(value)
@@ -78,6 +84,7 @@ impl World {
                 (sandbox.server.as_ref().unwrap().url(), sandbox, None)
             }
         };
+        let sandbox = Sandbox { guarded: GUARDED.get(), ..sandbox };
         sandbox.install(vault, false).unwrap();
         let [alice, bob] = [(); 2].map(|()| {
             let wallet = LocalWallet::new(&mut ethers::core::rand::thread_rng())
@@ -101,6 +108,23 @@ impl World {
             return None;
         }
         Some(Self::new(vault))
+    }
+
+    pub fn guarded(vault: Vault) -> Self {
+        GUARDED.set(true);
+        Self::new(vault)
+    }
+
+    pub fn guarded_with_clock(vault: Vault) -> Option<Self> {
+        GUARDED.set(true);
+        Self::with_clock(vault)
+    }
+
+    /// The chain's owner stops the program that has this account's code.
+    pub fn deactivate(&self, program: Address) {
+        let codehash = alloy_primitives::keccak256(self.sandbox.client.code(program).unwrap());
+        let call = clp_abi::external::IArbWasm::deactivateCodehashCall { codehash };
+        self.sandbox.client.send(&Tx::call(clp_devnode::ARB_WASM, &call)).unwrap();
     }
 
     pub fn wait(&self, seconds: u64) {
@@ -136,10 +160,11 @@ impl World {
 
     /// The V3 Vault, with the functions that it passes on to its extensions.
     pub fn v3_vault(&self) -> Contract<'_> {
-        let parts =
-            ["Vault", "VaultExtension", "VaultAdmin"].map(|name| artifacts::v3_contract(name).unwrap().abi);
+        static PARTS: LazyLock<[Value; 3]> = LazyLock::new(|| {
+            ["Vault", "VaultExtension", "VaultAdmin"].map(|name| artifacts::v3_contract(name).unwrap().abi)
+        });
         let items =
-            parts.iter().flat_map(|abi| abi.as_array().unwrap()).filter(|item| item["name"].is_string());
+            PARTS.iter().flat_map(|abi| abi.as_array().unwrap()).filter(|item| item["name"].is_string());
         self.at(self.sandbox.addresses.v3_vault, &items.cloned().collect())
     }
 
@@ -148,10 +173,7 @@ impl World {
     }
 
     pub fn factory(&self, vault: Vault) -> Contract<'_> {
-        self.at(
-            clp_client::deploy::factory_address(vault, self.sandbox.vault_address(vault)),
-            &own_abi("IClpFactory"),
-        )
+        self.at(self.sandbox.toolkit(vault).factory(), &own_abi("IClpFactory"))
     }
 
     /// Gives a user plenty of a test token, approved for the vaults.

@@ -55,7 +55,7 @@ impl World {
         let (alice, zero, count) = (self.alice.address, Address::ZERO, params.kind().token_count());
         let controls = match vault {
             Vault::V2 => json!([alice, alice, 300 * DAY, 30 * DAY, alice, [false, 0, 0]]),
-            Vault::V3 => json!([alice, alice, zero, 300 * DAY, zero, false, false, false]),
+            Vault::V3 => json!([alice, alice, zero, 900 * DAY, zero, false, false, false]),
         };
         let (tokens, providers) = (tokens[..count].to_vec(), vec![zero; count]);
         Spec {
@@ -118,7 +118,7 @@ impl Pool<'_> {
     pub fn balances(&self) -> Vec<U256> {
         match self.spec.vault {
             Vault::V2 => uints(&self.entry.view("getPoolTokens", json!([self.id]))[1]),
-            Vault::V3 => uints(&self.get("getTokenInfo")[2]),
+            Vault::V3 => uints(&self.world.v3_vault().view("getPoolTokenInfo", json!([self.address]))[2]),
         }
     }
 
@@ -126,7 +126,7 @@ impl Pool<'_> {
         uint(&self.view("balanceOf", json!([account])))
     }
 
-    fn token(&self, index: usize) -> Contract<'_> {
+    pub fn token(&self, index: usize) -> Contract<'_> {
         self.world.at(self.spec.tokens[index], &clp::artifacts::test_token().unwrap().abi)
     }
 

@@ -1,0 +1,134 @@
+//! The Solidity of guarded pools, against its committed bytecode and the Rust program's storage.
+
+use std::collections::BTreeMap;
+
+use clp::artifacts;
+use clp_abi::layout::Slot;
+use clp_client::fronts::Compiled;
+
+use crate::harness::*;
+
+const SOURCES: [&str; 10] = [
+    "abi/ClpKernel.sol",
+    "abi/IClpFactory.sol",
+    "abi/IClpKernel.sol",
+    "abi/IClpV2Pool.sol",
+    "abi/IClpV3Pool.sol",
+    "contracts/solidity/Factories.sol",
+    "contracts/solidity/Front.sol",
+    "contracts/solidity/FrontV2.sol",
+    "contracts/solidity/FrontV3.sol",
+    "contracts/solidity/IVaultV3.sol",
+];
+
+/// What the pinned `solc` makes of the sources.
+fn compile() -> Value {
+    let sources: Value =
+        SOURCES.iter().map(|path| (*path, json!({ "content": read_committed(path) }))).collect();
+    let outputs = ["abi", "storageLayout", "evm.bytecode.object", "evm.deployedBytecode"];
+    let settings = json!({
+        "viaIR": true,
+        "optimizer": { "enabled": true, "runs": 200 },
+        "evmVersion": "cancun",
+        // A hash of the sources would change the code with every comment.
+        "metadata": { "appendCBOR": false },
+        "outputSelection": { "*": { "": ["ast"], "*": outputs } },
+    });
+    let output = artifacts::V2
+        .solc_output("solc", &json!({ "language": "Solidity", "sources": sources, "settings": settings }))
+        .unwrap();
+    assert_eq!(output["errors"], Value::Null, "solc has warnings");
+    output
+}
+
+fn contract<'a>(output: &'a Value, name: &str) -> &'a Value {
+    output["contracts"].as_object().unwrap().values().find_map(|file| file.get(name)).unwrap()
+}
+
+fn children(node: &Value) -> impl Iterator<Item = &Value> {
+    node["nodes"].as_array().into_iter().flatten()
+}
+
+#[test]
+fn the_bytecode_is_up_to_date() {
+    let output = compile();
+    let members = output["sources"]
+        .as_object()
+        .unwrap()
+        .values()
+        .flat_map(|file| children(&file["ast"]))
+        .flat_map(children);
+    let names: BTreeMap<String, &Value> =
+        members.map(|member| (member["id"].to_string(), &member["name"])).collect();
+    let compiled = |name: &'static str| {
+        let evm = &contract(&output, name)["evm"];
+        let [creation, runtime] =
+            ["bytecode", "deployedBytecode"].map(|key| evm[key]["object"].as_str().unwrap().parse().unwrap());
+        let place = |(id, places): (&String, &Value)| {
+            let starts =
+                places.as_array().unwrap().iter().map(|place| place["start"].as_u64().unwrap() as usize);
+            (names[id].as_str().unwrap().to_owned(), starts.collect())
+        };
+        let immutables =
+            evm["deployedBytecode"]["immutableReferences"].as_object().unwrap().iter().map(place).collect();
+        (name, Compiled { creation, runtime, immutables })
+    };
+    let lines = ["FactoryV2", "FactoryV3", "FrontV2", "FrontV3"]
+        .map(compiled)
+        .map(|(name, code)| format!("\"{name}\": {}", json!(code)));
+    assert_committed("contracts/solidity/bytecode.json", &format!("{{\n{}\n}}\n", lines.join(",\n")));
+}
+
+#[test]
+fn the_fronts_have_the_programs_storage_slots() {
+    let common = [
+        ("_header", Slot::Header),
+        ("_tail", Slot::Tail),
+        ("_vault", Slot::Vault),
+        ("_params", Slot::Params),
+        ("_name", Slot::Name),
+        ("_symbol", Slot::Symbol),
+        ("nonces", Slot::Nonces),
+    ];
+    let own = [
+        ("_rateProviders", Slot::RateProviders),
+        ("totalSupply", Slot::Supply),
+        ("balanceOf", Slot::Balances),
+        ("_allowances", Slot::Allowances),
+        ("_lastInvariant", Slot::LastInvariant),
+    ];
+    let output = compile();
+    for (front, fields) in [("FrontV2", [&common[..], &own].concat()), ("FrontV3", common.to_vec())] {
+        let layout = contract(&output, front)["storageLayout"]["storage"].as_array().unwrap();
+        let found: Vec<Value> =
+            layout.iter().map(|field| json!([field["label"], field["slot"], field["offset"]])).collect();
+        assert_eq!(
+            found,
+            fields.iter().map(|(name, slot)| json!([name, (*slot as u8).to_string(), 0])).collect::<Vec<_>>()
+        );
+    }
+}
+
+#[test]
+fn the_fronts_and_factories_have_only_published_functions() {
+    let signatures = |abi: &Value| -> Vec<String> {
+        let abi: ethers::abi::Abi = serde_json::from_value(abi.clone()).unwrap();
+        abi.functions().map(|function| function.signature()).collect()
+    };
+    let output = compile();
+    for (name, interface) in [
+        ("FrontV2", "IClpV2Pool"),
+        ("FrontV3", "IClpV3Pool"),
+        ("FactoryV2", "IClpFactory"),
+        ("FactoryV3", "IClpFactory"),
+    ] {
+        let published =
+            [interface, "IClpGuardedPool"].map(|interface| signatures(&own_abi(interface))).concat();
+        for function in signatures(&contract(&output, name)["abi"]) {
+            assert!(
+                published.contains(&function) || function == "getKernel():(address)",
+                "{name} has {function}"
+            );
+        }
+    }
+}
