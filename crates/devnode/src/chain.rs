@@ -14,7 +14,7 @@ use revm::{
 };
 
 use crate::{
-    Frame, Settings, Status, arbos,
+    Frame, Quirks, Settings, Status, arbos,
     evm::{self, Session},
     stylus::{ProgramStore, RecentPrograms},
 };
@@ -101,6 +101,8 @@ pub struct Chain {
     pub config: Config,
     /// What the chain's owner may change.
     pub settings: Settings,
+    /// What it imitates.
+    pub quirks: Quirks,
     /// The open block's number.
     pub number: u64,
     /// The open block's time.
@@ -115,7 +117,16 @@ impl Chain {
     pub fn new(config: Config) -> Self {
         let (programs, recent) = (ProgramStore::new(config.profile), RecentPrograms::default());
         let (settings, db) = (Settings::default(), Arc::default());
-        let mut chain = Self { config, settings, number: 1, timestamp: 1_790_000_000, db, recent, programs };
+        let mut chain = Self {
+            config,
+            settings,
+            quirks: Quirks::default(),
+            number: 1,
+            timestamp: 1_790_000_000,
+            db,
+            recent,
+            programs,
+        };
         for account in ACCOUNTS {
             chain.set_balance(account, U256::from(10).pow(U256::from(24)));
         }
@@ -157,7 +168,7 @@ impl Chain {
     }
 
     pub(crate) fn commit(&mut self, tx: TxEnv) -> Result<Outcome, String> {
-        let (outcome, state, recent) = self.execute(tx, CacheDB::new(self.db.clone()))?;
+        let (outcome, state, recent) = self.execute(tx, CacheDB::new(self.db.clone()), false)?;
         Arc::make_mut(&mut self.db).commit(state);
         self.recent = recent;
         Ok(outcome)
@@ -179,10 +190,15 @@ impl Chain {
                 let Ok(()) = db.insert_account_storage(address, (*slot).into(), (*value).into());
             }
         }
-        Ok(self.execute(tx, db)?.0)
+        Ok(self.execute(tx, db, true)?.0)
     }
 
-    fn execute(&self, tx: TxEnv, db: evm::Database) -> Result<(Outcome, EvmState, RecentPrograms), String> {
+    fn execute(
+        &self,
+        tx: TxEnv,
+        db: evm::Database,
+        is_simulation: bool,
+    ) -> Result<(Outcome, EvmState, RecentPrograms), String> {
         let mut cfg = CfgEnv::new_with_spec(SpecId::OSAKA);
         cfg.chain_id = self.config.chain_id;
         cfg.tx_gas_limit_cap = Some(u64::MAX);
@@ -197,7 +213,13 @@ impl Chain {
             basefee: self.config.base_fee,
             ..BlockEnv::default()
         };
-        let mut session = Session::new(self.settings, self.programs.clone(), self.recent.clone());
+        let mut session = Session::new(
+            self.settings,
+            self.quirks,
+            is_simulation,
+            self.programs.clone(),
+            self.recent.clone(),
+        );
         let (outcome, state) = evm::run(db, cfg, block, tx, &mut session)?;
         Ok((outcome, state, session.recent))
     }
@@ -223,6 +245,11 @@ impl Chain {
     pub fn set_balance(&mut self, address: Address, balance: U256) {
         let info = AccountInfo { balance, ..self.account(address) };
         Arc::make_mut(&mut self.db).insert_account_info(address, info);
+    }
+
+    /// Empties an account, so that a contract can be created there.
+    pub fn remove_account(&mut self, address: Address) {
+        Arc::make_mut(&mut self.db).insert_account_info(address, AccountInfo::default());
     }
 
     /// Overwrites an account's code, and raises its nonce to a contract's.

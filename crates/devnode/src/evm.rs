@@ -24,7 +24,7 @@ use revm::{
 };
 
 use crate::{
-    Frame, Outcome, Settings, Status, arbos,
+    Frame, Outcome, Quirks, Settings, Status, arbos,
     stylus::{self, Pages, ProgramStore, RecentPrograms},
 };
 
@@ -34,6 +34,9 @@ pub type Ctx = MainnetContext<Database>;
 /// What a transaction tracks beside the EVM's state.
 pub struct Session {
     pub settings: Settings,
+    pub quirks: Quirks,
+    /// Whether the changes will be dropped.
+    pub is_simulation: bool,
     pub programs: ProgramStore,
     pub recent: RecentPrograms,
     pub pages: Pages,
@@ -44,9 +47,17 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(settings: Settings, programs: ProgramStore, recent: RecentPrograms) -> Self {
+    pub fn new(
+        settings: Settings,
+        quirks: Quirks,
+        is_simulation: bool,
+        programs: ProgramStore,
+        recent: RecentPrograms,
+    ) -> Self {
         Self {
             settings,
+            quirks,
+            is_simulation,
             programs,
             recent,
             pages: Pages::default(),
@@ -214,7 +225,7 @@ impl Machine<'_> {
         if let (FrameInput::Create(_), InterpreterAction::Return(ended)) = (&frame.input, &mut action)
             && ended.result.is_ok()
             && ended.output.first() == Some(&0xef)
-            && !stylus::is_stylus_code(&ended.output)
+            && !stylus::is_stylus_code(&ended.output, self.session.quirks.has_fragments())
         {
             ended.result = InstructionResult::CreateContractStartingWithEF;
         }

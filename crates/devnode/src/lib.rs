@@ -11,7 +11,7 @@ mod rpc;
 mod stylus;
 mod trace;
 
-pub use arbos::{ARB_WASM, ARB_WASM_CACHE, CACHE_MANAGER, Settings};
+pub use arbos::{ARB_WASM, ARB_WASM_CACHE, CACHE_MANAGER, Quirks, Settings};
 pub use chain::{ACCOUNTS, CREATE2_DEPLOYER, Call, Chain, Config, Outcome};
 pub use rpc::Server;
 pub use stylus::{Costs, inspect_module};

@@ -1,13 +1,16 @@
-//! The parts of ArbOS that Stylus needs: ArbWasm, ArbWasmCache, ArbOwnerPublic and a cache manager.
+//! The parts of ArbOS that Stylus needs: ArbWasm, ArbWasmCache, ArbOwnerPublic, ArbSys's version and a cache manager.
 
 mod cache;
+mod quirks;
 mod record;
 mod wasm;
 
 use alloy_primitives::{Address, B256, Bytes, Log, U256, address};
 use alloy_sol_types::{SolCall, SolError, SolEvent, sol};
+pub use quirks::Quirks;
 pub use record::active_program;
 use revm::interpreter::{Host, InstructionResult, InterpreterResult};
+pub use wasm::is_activation;
 
 use crate::{
     ACCOUNTS,
@@ -21,12 +24,13 @@ pub const ARB_WASM: Address = address!("0000000000000000000000000000000000000071
 pub const ARB_WASM_CACHE: Address = address!("0000000000000000000000000000000000000072");
 /// This chain's cache manager. Its cache never fills, so every bid wins.
 pub const CACHE_MANAGER: Address = address!("000000000000000000000000000000000000cAc4");
+const ARB_SYS: Address = address!("0000000000000000000000000000000000000064");
 const ARB_OWNER_PUBLIC: Address = address!("000000000000000000000000000000000000006b");
 /// The account whose storage holds the records, so that they revert with a frame.
 const ARBOS_STATE: Address = address!("A4B05FffffFffFFFFfFFfffFfffFFfffFfFfFFFf");
 
-pub const SYSTEM_ACCOUNTS: [Address; 5] =
-    [ARB_WASM, ARB_WASM_CACHE, CACHE_MANAGER, ARB_OWNER_PUBLIC, ARBOS_STATE];
+pub const SYSTEM_ACCOUNTS: [Address; 6] =
+    [ARB_SYS, ARB_WASM, ARB_WASM_CACHE, CACHE_MANAGER, ARB_OWNER_PUBLIC, ARBOS_STATE];
 pub const SEQUENCER: Address = address!("a4b000000000000000000073657175656e636572");
 pub const BLOCK_GAS_LIMIT: u64 = 1 << 50;
 
@@ -47,6 +51,7 @@ impl Default for Settings {
 
 sol! {
     function getMaxStylusContractFragments() returns (uint16);
+    function arbOSVersion() returns (uint256);
 }
 
 /// How a precompile fails.
@@ -86,13 +91,18 @@ pub fn run(machine: &mut Machine, frame: &NativeFrame) -> InterpreterResult {
 impl System<'_, '_> {
     fn dispatch(&mut self) -> Answer {
         let (inputs, data) = (self.frame.inputs, &self.frame.data);
+        let quirks = self.machine.session.quirks;
         self.burn(800 + 3 * data.len().saturating_sub(4).div_ceil(32) as u64)?;
         let output = match inputs.target_address {
             _ if inputs.target_address != inputs.bytecode_address => Err(Failure::Halt),
             ARB_WASM => self.arb_wasm(),
             ARB_WASM_CACHE => self.arb_wasm_cache(),
+            CACHE_MANAGER if quirks.stub_cache_manager => Ok(Vec::new()),
             CACHE_MANAGER => self.cache_manager(),
-            ARB_OWNER_PUBLIC if data[..] == getMaxStylusContractFragmentsCall::SELECTOR => {
+            ARB_SYS if data[..] == arbOSVersionCall::SELECTOR => Ok(words([quirks.arbos_version + 55])),
+            ARB_OWNER_PUBLIC
+                if quirks.has_fragments() && data[..] == getMaxStylusContractFragmentsCall::SELECTOR =>
+            {
                 Ok(words([MAX_FRAGMENTS as u64]))
             }
             _ => Err(Failure::Revert(Vec::new())),

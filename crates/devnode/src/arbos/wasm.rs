@@ -49,12 +49,14 @@ sol! {
         function keepaliveDays() external;
         function blockCacheSize() external;
         function activationGas() external;
+        function isActivator(address account) external;
 
         event ProgramActivated(bytes32 indexed codehash, bytes32 moduleHash, address program, uint256 dataFee, uint16 version);
         event ProgramLifetimeExtended(bytes32 indexed codehash, uint256 dataFee);
 
         error ProgramNotWasm();
         error ProgramUpToDate();
+        error ProgramActivationNotPermitted(address account);
         error ProgramKeepaliveTooSoon(uint64 ageInSeconds);
         error ProgramInsufficientValue(uint256 have, uint256 want);
     }
@@ -64,7 +66,7 @@ impl System<'_, '_> {
     pub(super) fn arb_wasm(&mut self) -> Answer {
         let call = Calls::abi_decode(&self.frame.data).map_err(undecodable)?;
         self.burn(100)?;
-        let settings = self.machine.session.settings;
+        let (settings, quirks) = (self.machine.session.settings, self.machine.session.quirks);
         Ok(match call {
             Calls::activateProgram(call) => self.activate(call.program)?,
             Calls::codehashKeepalive(call) => self.keep_alive(call.codehash)?,
@@ -95,8 +97,21 @@ impl System<'_, '_> {
             Calls::expiryDays(_) => words([EXPIRY_DAYS]),
             Calls::keepaliveDays(_) => words([KEEPALIVE_DAYS]),
             Calls::blockCacheSize(_) => words([stylus::RECENT_PROGRAMS as u64]),
-            Calls::activationGas(_) => words([settings.activation_gas]),
+            Calls::activationGas(_) if quirks.has_fragments() => words([self.activation_gas()]),
+            Calls::isActivator(call) if quirks.has_activators() => {
+                words([quirks.may_activate(call.account).into()])
+            }
+            Calls::activationGas(_) | Calls::isActivator(_) => return Err(Failure::Revert(Vec::new())),
         })
+    }
+
+    fn activation_gas(&self) -> u64 {
+        let (settings, quirks) = (self.machine.session.settings, self.machine.session.quirks);
+        if quirks.has_activators() || quirks.may_activate(self.frame.inputs.caller) {
+            settings.activation_gas
+        } else {
+            u64::MAX
+        }
     }
 
     pub(super) fn active(&mut self, code_hash: B256) -> Result<(Record, Arc<Program>), Failure> {
@@ -110,8 +125,15 @@ impl System<'_, '_> {
     }
 
     fn activate(&mut self, address: Address) -> Answer {
-        let settings = self.machine.session.settings;
-        self.burn(ACTIVATION_GAS.saturating_add(settings.activation_gas))?;
+        let (session, account) = (&self.machine.session, self.frame.inputs.caller);
+        let (settings, quirks) = (session.settings, session.quirks);
+        if session.is_simulation && !quirks.simulates_activation {
+            return Err(Failure::Halt);
+        }
+        self.burn(ACTIVATION_GAS.saturating_add(self.activation_gas()))?;
+        if !quirks.may_activate(account) {
+            return Err(ProgramActivationNotPermitted { account }.into());
+        }
         let codehash = self.machine.ctx.load_account_code_hash(address).ok_or(Failure::Halt)?.data;
         if active_program(self.machine, codehash).is_ok() {
             return Err(ProgramUpToDate {}.into());
@@ -183,4 +205,9 @@ impl System<'_, '_> {
         }
         Ok(fee)
     }
+}
+
+/// Whether a transaction is an activation.
+pub fn is_activation(to: Option<Address>, data: &[u8]) -> bool {
+    to == Some(ARB_WASM) && matches!(Calls::abi_decode(data), Ok(Calls::activateProgram(_)))
 }

@@ -39,6 +39,7 @@ impl Node {
                 self.chain.set_storage(params.get(0)?, params.get(1)?, params.get::<U256>(2)?)
             }
             "dev_setActivationGas" => self.chain.settings.activation_gas = params.get::<U64>(0)?.to(),
+            "dev_setActivator" => self.chain.quirks.activator = params.get(0)?,
             "dev_setStylusVersion" => self.chain.settings.stylus_version = params.get::<U16>(0)?.to(),
             _ => return Err(unknown_method(method)),
         }

@@ -47,6 +47,11 @@ impl Server {
         self.node.lock().unwrap_or_else(PoisonError::into_inner).chain.clone()
     }
 
+    /// Changes the chain, without a transaction.
+    pub fn change(&self, change: impl FnOnce(&mut Chain)) {
+        change(&mut self.node.lock().unwrap_or_else(PoisonError::into_inner).chain);
+    }
+
     fn serve(port: u16, node: Arc<Mutex<Node>>) -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
         listener.set_nonblocking(true)?;

@@ -12,10 +12,14 @@ use revm::context::TxEnv;
 use serde_json::json;
 
 use super::{Params, RpcError, RpcResult, history::Mined, node::Node};
-use crate::{ACCOUNTS, Call, Outcome, Status, chain::TRANSACTION_GAS};
+use crate::{ACCOUNTS, Call, Outcome, Status, arbos, chain::TRANSACTION_GAS};
 
 /// The most gas that a request may ask for, so that none runs for long.
 const GAS_CAP: u64 = 1_000_000_000;
+
+/// What Nitro is reported to say.
+const NO_SIMULATED_ACTIVATION: &str =
+    "program activation failed: stylus activations not allowed for this request";
 
 /// The node holds no key. This signature only names the sender, and so makes the hash depend on it.
 fn stand_in(account: Address) -> Signature {
@@ -36,6 +40,9 @@ impl Node {
             data: request.input.input().cloned().unwrap_or_default(),
             gas: Some(gas.min(GAS_CAP)),
         };
+        if !self.chain.quirks.simulates_activation && arbos::is_activation(call.to, &call.data) {
+            return Err(NO_SIMULATED_ACTIVATION.to_owned().into());
+        }
         let mut tx = self.chain.unsigned(&call);
         if let Some(list) = request.access_list.clone() {
             (tx.tx_type, tx.access_list) = (1, list);

@@ -8,8 +8,8 @@ pub const MAX_FRAGMENTS: usize = 4;
 const MAX_MODULE_BYTES: usize = 256 * 1024;
 
 /// Whether the code is exempt from EIP-3541.
-pub fn is_stylus_code(code: &[u8]) -> bool {
-    matches!(code, [0xef, 0xf0, 0..=2, _, ..])
+pub fn is_stylus_code(code: &[u8], has_fragments: bool) -> bool {
+    matches!(code, [0xef, 0xf0, kind @ 0..=2, _, ..] if *kind == 0 || has_fragments)
 }
 
 /// Whether the code can be activated and called.

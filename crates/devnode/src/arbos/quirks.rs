@@ -1,0 +1,44 @@
+//! Ways in which real chains and nodes differ from the embedded one.
+
+use alloy_primitives::Address;
+
+/// The first ArbOS with programs in fragments, and with `activationGas()`.
+const FRAGMENTS_SINCE: u64 = 60;
+
+/// The first ArbOS with `isActivator`.
+const ACTIVATORS_SINCE: u64 = 70;
+
+/// What the chain imitates. None of it changes the price of anything.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Quirks {
+    /// The version that ArbSys reports. Before 60 there are no fragments.
+    pub arbos_version: u64,
+    /// Whether `eth_call` and `eth_estimateGas` may activate a program. Nitro 3.12 refuses that.
+    pub simulates_activation: bool,
+    /// Whether the cache manager is an empty contract, as on the official devnode.
+    pub stub_cache_manager: bool,
+    /// The only account that may activate programs, if there is a gate. From ArbOS 70 the others get an error.
+    /// Before that, they see activations as paused.
+    pub activator: Option<Address>,
+}
+
+impl Default for Quirks {
+    fn default() -> Self {
+        Self { arbos_version: 61, simulates_activation: true, stub_cache_manager: false, activator: None }
+    }
+}
+
+impl Quirks {
+    pub(crate) fn has_fragments(&self) -> bool {
+        self.arbos_version >= FRAGMENTS_SINCE
+    }
+
+    pub(crate) fn has_activators(&self) -> bool {
+        self.arbos_version >= ACTIVATORS_SINCE
+    }
+
+    pub(crate) fn may_activate(&self, account: Address) -> bool {
+        self.activator.is_none_or(|activator| activator == account)
+    }
+}
