@@ -36,14 +36,15 @@ fn main() -> Result<()> {
     }
 
     let rustc = stdout(clean(Command::new("bash"), &root).arg("scripts/wasm-rustc.sh"))?;
-    let ask_rustc = |argument: &str| stdout(clean(Command::new(&rustc), &root).arg(argument));
-    println!("cargo::rustc-env=CLP_WASM_RUSTC={}", ask_rustc("--version")?);
-    let flags = neutral_paths(&ask_rustc("--print=sysroot")?, &ask_rustc("-vV")?)?;
+    println!(
+        "cargo::rustc-env=CLP_WASM_RUSTC={}",
+        stdout(clean(Command::new(&rustc), &root).arg("--version"))?
+    );
+    println!("cargo::rustc-env=CLP_COMMIT={}", commit(&root));
     // Beside the host's profiles, so that debug, release and Clippy builds share one WASM build.
     let target_dir = out.ancestors().nth(4).ok_or("unexpected OUT_DIR")?.join("contracts");
     let mut cargo = clean(Command::new(env::var("CARGO")?), &root);
     cargo.env("RUSTC", &rustc).args(["build", "--lib", "--locked", "--release", "--target", TARGET]);
-    cargo.arg("--config").arg(format!("target.{TARGET}.rustflags={flags:?}"));
     stdout(
         cargo.arg("--target-dir").arg(&target_dir).args(PACKAGES.iter().flat_map(|package| ["-p", package])),
     )?;
@@ -61,21 +62,22 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// Flags that keep the builder's folders out of panic locations. They would go on chain, and give
-/// each builder another code hash.
-fn neutral_paths(sysroot: &str, rustc_version: &str) -> Result<Vec<String>> {
-    let commit = rustc_version.lines().find_map(|line| line.strip_prefix("commit-hash: "));
-    // What rustc itself writes where the standard library's source is not installed.
-    let mut remaps = vec![format!("{sysroot}/lib/rustlib/src/rust=/rustc/{}", commit.unwrap_or("unknown"))];
-    let cargo_home =
-        env::var_os("CARGO_HOME").map(PathBuf::from).or(env::home_dir().map(|home| home.join(".cargo")));
-    // A vendored build has no registry.
-    if let Ok(registries) = fs::read_dir(cargo_home.ok_or("no home folder")?.join("registry/src")) {
-        for registry in registries {
-            remaps.push(format!("{}=", registry?.path().display()));
-        }
+/// The commit from which an auditor can rebuild the programs.
+fn commit(root: &Path) -> String {
+    let git = |arguments: &[&str]| stdout(Command::new("git").current_dir(root).args(arguments)).ok();
+    let Some(head) = root.join(".git").exists().then(|| git(&["rev-parse", "HEAD"])).flatten() else {
+        return "unknown".to_owned();
+    };
+    if git(&[&["status", "--porcelain", "--"], &SOURCES[..]].concat())
+        .is_some_and(|changes| changes.is_empty())
+    {
+        return head;
     }
-    Ok(remaps.iter().map(|remap| format!("--remap-path-prefix={remap}")).collect())
+    // Only now can a new commit change the answer without a change of the sources.
+    if let Some(log) = git(&["rev-parse", "--path-format=absolute", "--git-path", "logs/HEAD"]) {
+        println!("cargo::rerun-if-changed={log}");
+    }
+    format!("{head}, with uncommitted changes")
 }
 
 /// Drops the settings of the outer build, which would change the contracts' code.

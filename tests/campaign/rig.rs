@@ -36,9 +36,7 @@ impl Rig {
         let sandbox = Sandbox { guarded, ..Sandbox::embedded(Config::default(), true).unwrap() };
         [Vault::V2, Vault::V3].into_iter().for_each(|vault| sandbox.install(vault, false).unwrap());
         let math = &clp_client::programs::MATH;
-        let steps =
-            clp_client::stylus::install_steps(&sandbox.client, &clp_client::stylus::Site::usual(math))
-                .unwrap();
+        let steps = clp_client::deploy::Site::usual(math).steps(&sandbox.client).unwrap();
         sandbox.client.send_all(&steps, |_| {}).unwrap();
 
         let decimals = (0..=18).chain([6; 3]).chain([18; 12]);

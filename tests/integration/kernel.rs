@@ -48,12 +48,7 @@ fn the_kernel_quotes_what_both_vaults_then_pay() {
 fn the_kernel_keeps_the_promise_on_curves_that_the_math_contract_packs() {
     let world = World::guarded(Vault::V2);
     let client = &world.sandbox.client;
-    client
-        .send_all(
-            &clp_client::stylus::install_steps(client, &clp_client::stylus::Site::usual(&MATH)).unwrap(),
-            |_| {},
-        )
-        .unwrap();
+    client.send_all(&clp_client::deploy::Site::usual(&MATH).steps(client).unwrap(), |_| {}).unwrap();
     let (kernel, math) =
         (world.at(KERNEL.address(), &own_abi("IClpKernel")), world.at(MATH.address(), &own_abi("IClpMath")));
     for line in swap_vectors() {

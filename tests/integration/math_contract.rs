@@ -1,10 +1,7 @@
 //! The math contract, directly and through the Solidity examples.
 
 use clp::artifacts;
-use clp_client::{
-    programs::MATH,
-    stylus::{Site, install_steps},
-};
+use clp_client::programs::MATH;
 use clp_math::{
     Curve, I256, Rounding, Swap, SwapKind, Token,
     analytics::{Model, largest_swap},
@@ -19,7 +16,7 @@ fn math(world: &World) -> Contract<'_> {
     world
         .sandbox
         .client
-        .send_all(&install_steps(&world.sandbox.client, &Site::usual(&MATH)).unwrap(), |_| {})
+        .send_all(&clp_client::deploy::Site::usual(&MATH).steps(&world.sandbox.client).unwrap(), |_| {})
         .unwrap();
     world.at(MATH.address(), &own_abi("IClpMath"))
 }

@@ -103,6 +103,9 @@ alloy_sol_types::sol! {
         function isPoolPaused(address pool) external view returns (bool);
         function isVaultPaused() external view returns (bool);
         function enableRecoveryMode(address pool) external;
+        function pausePool(address pool) external;
+        function unpausePool(address pool) external;
+        function setStaticSwapFeePercentage(address pool, uint256 swapFeePercentage) external;
     }
 
     interface IHooks {
@@ -155,16 +158,23 @@ alloy_sol_types::sol! {
         function approve(address token, address spender, uint160 amount, uint48 expiry) external;
     }
 
+    interface IArbSys {
+        /// The version plus 55.
+        function arbOSVersion() external view returns (uint256);
+    }
+
     interface IArbWasm {
         function activateProgram(address program) external payable returns (uint16 version, uint256 dataFee);
         function codehashKeepalive(bytes32 codehash) external payable;
         function deactivateCodehash(bytes32 codehash) external;
         function programTimeLeft(address program) external view returns (uint64);
         function activationGas() external view returns (uint64);
+        function isActivator(address account) external view returns (bool);
         function expiryDays() external view returns (uint16);
         function keepaliveDays() external view returns (uint16);
 
         error ProgramNotActivated();
+        error ProgramActivationNotPermitted(address account);
         error ProgramNeedsUpgrade(uint16 version, uint16 stylusVersion);
         error ProgramExpired(uint64 ageInSeconds);
         error ProgramKeepaliveTooSoon(uint64 ageInSeconds);
@@ -174,6 +184,7 @@ alloy_sol_types::sol! {
     interface IArbWasmCache {
         function allCacheManagers() external view returns (address[]);
         function codehashIsCached(bytes32 codehash) external view returns (bool);
+        function cacheProgram(address program) external;
         function evictCodehash(bytes32 codehash) external;
     }
 

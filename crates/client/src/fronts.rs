@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::LazyLock};
 
-use alloy::primitives::Bytes;
+use alloy::primitives::{Bytes, U256};
 use serde::{Deserialize, Serialize};
 
 use crate::venue::Vault;
@@ -16,6 +16,19 @@ pub struct Compiled {
     pub runtime: Bytes,
     /// Where each immutable's word stands in that code.
     pub immutables: BTreeMap<String, Vec<usize>>,
+}
+
+impl Compiled {
+    /// The immutables of `code`, if it is this contract, with one value for each.
+    pub fn immutables_in(&self, code: &[u8]) -> Option<BTreeMap<&str, U256>> {
+        let (mut expected, mut values) = (self.runtime.to_vec(), BTreeMap::new());
+        for (name, places) in &self.immutables {
+            let word = code.get(*places.first()?..)?.first_chunk::<32>()?;
+            places.iter().for_each(|&place| expected[place..place + 32].copy_from_slice(word));
+            values.insert(name.as_str(), U256::from_be_bytes(*word));
+        }
+        (expected == code).then_some(values)
+    }
 }
 
 fn compiled(name: &str) -> &'static Compiled {

@@ -21,10 +21,14 @@
 //! | quote | [`pool::PoolState`] |
 //! | swap, join and exit | [`orders`], [`route`] |
 //! | deploy a pool file | [`input::pool_file`], [`deploy::Plan`] |
+//! | check a pool's code and settings | [`verify`] |
+//! | pause, and change fees, caps and roles | [`operate`] |
+//! | hand steps to a multisig | [`safe`] |
 //! | renew and cache programs | [`upkeep`] |
 
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
+mod activation;
 pub mod asset;
 pub mod deploy;
 mod error;
@@ -34,15 +38,19 @@ pub mod live;
 pub mod locate;
 pub mod network;
 pub mod node;
+pub mod operate;
 pub mod orders;
 pub mod pool;
 pub mod programs;
+pub mod releases;
 pub mod route;
+pub mod safe;
 pub mod show;
 mod storage;
 pub mod stylus;
 pub mod upkeep;
 pub mod venue;
+pub mod verify;
 
 pub use alloy::{
     primitives::{Address, B256, I256, U256},

@@ -49,6 +49,8 @@ pub struct Location {
     pub record: Option<Record>,
     /// Its pool file, if one is named or lies beside the record, and reads.
     pub file: Option<PoolFile>,
+    /// Where that file is, also if it does not read.
+    pub file_path: Option<PathBuf>,
 }
 
 impl Location {
@@ -77,8 +79,9 @@ impl Location {
             chain_title(record.chain_id)
         );
         // The file only adds names, so a damaged one must not stand in the way of an exit.
-        let file = file.and_then(|path| PoolFile::load(&path).ok());
-        Ok(Self { address: record.pool, pool_id: None, record: Some(record), file })
+        let file_path = file.filter(|file| file == path || file.exists());
+        let file = file_path.as_ref().and_then(|path| PoolFile::load(path).ok());
+        Ok(Self { address: record.pool, pool_id: None, record: Some(record), file, file_path })
     }
 
     fn of_address(name: &str, chain_id: u64) -> Result<Self> {

@@ -1,9 +1,11 @@
 //! Chains and addresses that `clp` knows by name.
 
-use alloy::primitives::{Address, address};
+use alloy::primitives::{Address, U256, address};
 
-use crate::{Result, error::Context, input::number::parse_integer};
+use crate::{Result, error::Context, input::number::parse_integer, show::decimal};
 
+/// The precompile that knows the ArbOS version.
+pub const ARB_SYS: Address = address!("0000000000000000000000000000000000000064");
 /// The precompile that activates Stylus programs and keeps them alive.
 pub const ARB_WASM: Address = address!("0000000000000000000000000000000000000071");
 /// The precompile that knows which programs are cached.
@@ -57,6 +59,12 @@ pub fn chain_title(id: u64) -> String {
         .iter()
         .find(|chain| chain.1 == id)
         .map_or(format!("chain {id}"), |chain| format!("{} (chain {id})", chain.0))
+}
+
+/// An amount of what pays for gas on a chain. An Orbit chain may have a token of its own for that.
+pub fn gas_money(chain_id: u64, wei: U256) -> String {
+    let is_ether = CHAINS.iter().any(|chain| chain.1 == chain_id);
+    format!("{} {}", decimal(wei), if is_ether { "ETH" } else { "of the chain's gas token" })
 }
 
 /// Takes a prefix such as `arb1:` or `eip155:42161:` off an address, and returns the chain that it names.

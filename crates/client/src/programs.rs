@@ -8,6 +8,9 @@ use crate::network::CREATE2_DEPLOYER;
 /// The compiler of the programs. Gas figures depend on it.
 pub const COMPILER: &str = env!("CLP_WASM_RUSTC");
 
+/// The commit of the programs' source.
+pub const COMMIT: &str = env!("CLP_COMMIT");
+
 /// What an account's 24,576 bytes hold after a fragment's prefix.
 const FRAGMENT_BYTES: usize = 24_573;
 
@@ -16,6 +19,8 @@ const FRAGMENT_BYTES: usize = 24_573;
 pub struct Program {
     /// What to call it in messages.
     pub title: &'static str,
+    /// Its package's folder in the repository.
+    pub folder: &'static str,
     /// The module.
     pub wasm: &'static [u8],
     /// The module after brotli.
@@ -24,9 +29,10 @@ pub struct Program {
 }
 
 macro_rules! program {
-    ($title:literal, $file:literal) => {
+    ($title:literal, $folder:literal, $file:literal) => {
         Program {
             title: $title,
+            folder: $folder,
             wasm: include_bytes!(concat!(env!("OUT_DIR"), "/", $file, ".wasm")),
             compressed: include_bytes!(concat!(env!("OUT_DIR"), "/", $file, ".br")),
             function_names: include_str!(concat!(env!("OUT_DIR"), "/", $file, ".names")),
@@ -35,15 +41,15 @@ macro_rules! program {
 }
 
 /// The pool for Balancer V2.
-pub static V2_POOL: Program = program!("V2 pool program", "stylus_clp");
+pub static V2_POOL: Program = program!("V2 pool program", ".", "stylus_clp");
 /// The pool for Balancer V3.
-pub static V3_POOL: Program = program!("V3 pool program", "clp_v3_pool");
+pub static V3_POOL: Program = program!("V3 pool program", "contracts/v3-pool", "clp_v3_pool");
 /// The factory's template.
-pub static FACTORY: Program = program!("factory program", "clp_factory");
+pub static FACTORY: Program = program!("factory program", "contracts/factory", "clp_factory");
 /// The kernel, which prices the swaps of guarded pools.
-pub static KERNEL: Program = program!("kernel", "clp_kernel");
+pub static KERNEL: Program = program!("kernel", "contracts/kernel", "clp_kernel");
 /// The stateless math contract.
-pub static MATH: Program = program!("math program", "clp_math_contract");
+pub static MATH: Program = program!("math program", "contracts/math", "clp_math_contract");
 
 /// Where the `CREATE2` deployer puts this code. It is the same on every chain.
 pub fn address_of(code: &[u8]) -> Address {
@@ -53,6 +59,12 @@ pub fn address_of(code: &[u8]) -> Address {
 impl std::fmt::Debug for Program {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(self.title)
+    }
+}
+
+impl PartialEq for Program {
+    fn eq(&self, other: &Self) -> bool {
+        self.folder == other.folder
     }
 }
 

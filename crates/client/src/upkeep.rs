@@ -12,13 +12,13 @@ use serde_json::Value;
 
 use crate::{
     Answered, Client, Error, Result, Step, Tx,
+    activation::{self, with_margin},
     error::require,
     locate::Location,
-    network::{ARB_WASM, ARB_WASM_CACHE, chain_title},
+    network::{ARB_WASM, ARB_WASM_CACHE, chain_title, gas_money},
     node::query::{self, view},
-    show::decimal,
     storage::low_address,
-    stylus::{Liveness, activation_step, is_program, with_margin},
+    stylus::{Liveness, is_program},
 };
 
 /// What a program is for.
@@ -125,7 +125,7 @@ impl Needed {
     /// Its activation if it has stopped, or else its renewal. It is `None` while the program is too young for that.
     pub fn keepalive_step(&self, client: &Client) -> Result<Option<Step>> {
         if !self.liveness.is_active() {
-            return activation_step(client, self.address, self.role.title(), Default::default()).map(Some);
+            return activation::step(client, self.address, self.role.title(), Default::default()).map(Some);
         }
         let tx = Tx::call(ARB_WASM, &IArbWasm::codehashKeepaliveCall { codehash: self.code_hash });
         // Without value the chain refuses, and names its fee.
@@ -149,20 +149,37 @@ impl Needed {
         )))
     }
 
-    /// A bid for its place in the cache: `bid`, or else the least that wins now.
+    /// A bid for its place in the cache: `bid`, or else the least that wins now. On a chain that takes no bids,
+    /// it is the owner's call that caches the program.
     pub fn cache_step(&self, client: &Client, bid: Option<U256>) -> Result<Step> {
         let (title, liveness) = (self.role.title(), self.liveness);
         require!(liveness.is_active(), "the {title} is {liveness}; run `clp keepalive` first");
         let managers = client.view(ARB_WASM_CACHE, IArbWasmCache::allCacheManagersCall {})?;
-        let manager = *managers.last().ok_or_else(|| Error::blocked("the chain has no cache manager"))?;
-        let least = U256::from(client.view(manager, ICacheManager::getMinBidCall { program: self.address })?);
+        let least = |&manager: &Address| {
+            client.view(manager, ICacheManager::getMinBidCall { program: self.address }).answered()
+        };
+        let (Some(&manager), Some(least)) =
+            (managers.last(), managers.last().map(least).transpose()?.flatten())
+        else {
+            return self.owner_cache_step(client);
+        };
+        let least = U256::from(least);
         let value = bid.unwrap_or(least);
         require!(
             value >= least,
-            "the bid is too low: the least that wins for the {title} is {} ETH",
-            decimal(least)
+            "the bid is too low: the least that wins for the {title} is {}",
+            gas_money(client.chain_id, least)
         );
         let tx = Tx { value, ..Tx::call(manager, &ICacheManager::placeBidCall { program: self.address }) };
         Ok(Step::new(format!("bid for a place in the cache for the {title}"), tx, 300_000))
+    }
+
+    fn owner_cache_step(&self, client: &Client) -> Result<Step> {
+        let tx = Tx::call(ARB_WASM_CACHE, &IArbWasmCache::cacheProgramCall { program: self.address });
+        require!(
+            client.get(query::call(client.account, &tx, Value::Null)).answered()?.is_some(),
+            "the chain has no cache manager that takes bids, so only its owner can cache a program, with this same command"
+        );
+        Ok(Step::new(format!("cache the {}, as the chain's owner", self.role.title()), tx, 300_000))
     }
 }

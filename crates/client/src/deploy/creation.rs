@@ -11,8 +11,9 @@ use clp_abi::{PoolConfig, creation::pool_salt};
 
 use super::Toolkit;
 use crate::{
-    Step,
-    input::controls::Controls,
+    Result, Step,
+    error::Context,
+    input::{controls::Controls, pool_file::PoolFile},
     venue::{Place, Venue},
 };
 
@@ -32,8 +33,29 @@ pub struct NewPool {
 }
 
 impl NewPool {
+    /// The pool of a file, with this release's programs.
+    pub fn of_file(file: &PoolFile, creator: Address) -> Result<Self> {
+        let tokens = file.tokens.iter().map(|entry| entry.address).collect::<Option<_>>();
+        let config = PoolConfig {
+            name: file.name.clone(),
+            symbol: file.symbol.clone(),
+            curve: file.params.kind() as u8,
+            params: file.params.values(),
+            tokens: tokens.context("to deploy, every token needs an `address`")?,
+            rateProviders: file.tokens.iter().map(|entry| entry.rate_provider.unwrap_or_default()).collect(),
+            swapFee: file.swap_fee,
+        };
+        Ok(Self {
+            toolkit: Toolkit::usual_for(file),
+            creator,
+            config,
+            controls: file.controls.clone(),
+            label: file.salt.clone(),
+        })
+    }
+
     /// The venue, as far as it is known before the pool's address is.
-    pub(super) fn venue(&self) -> Arc<dyn Venue> {
+    pub(crate) fn venue(&self) -> Arc<dyn Venue> {
         self.toolkit.vault.venue(Place { vault: self.toolkit.vault_address, ..Place::default() })
     }
 

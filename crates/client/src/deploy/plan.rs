@@ -19,7 +19,6 @@ use crate::{
     },
     live::{LivePool, priced_tokens, read_tokens},
     locate::Location,
-    network::chain_title,
     node::{Cost, Progress, query::Read},
     pool::{PoolState, curve_id, params_json},
     stylus::Liveness,
@@ -64,13 +63,14 @@ impl Plan {
         router: Option<Address>,
         record_path: &Path,
     ) -> Result<Self> {
-        if let Some(wanted) = file.chain_id.filter(|&wanted| wanted != client.chain_id) {
-            let (wanted, chain) = (chain_title(wanted), chain_title(client.chain_id));
-            crate::error::bail!("wrong chain: the pool file is for {wanted}, but the node is on {chain}");
-        }
+        file.require_chain(client.chain_id)?;
         Liveness::of(client, Address::ZERO)?;
-        let (new_pool, mut warnings) = (new_pool(file, client.account)?, Vec::new());
+        let (mut new_pool, mut warnings) = (NewPool::of_file(file, client.account)?, Vec::new());
         let earlier = earlier_record(client, &new_pool, record_path)?;
+        if earlier.is_none() {
+            new_pool.toolkit = Toolkit::for_file(client, file)?;
+            warnings.extend(new_pool.toolkit.warnings());
+        }
         let pool = earlier.as_ref().map_or(new_pool.address(), |record| record.pool);
         let router = router.or(file.router_address).or(earlier.as_ref().and_then(|record| record.router));
         let live = client.has_code(pool)?.then(|| LivePool::load(client, pool, router)).transpose()?;
@@ -155,7 +155,7 @@ impl Plan {
         client.send_all(&self.steps[..self.creation_steps], &mut progress)?;
         let pool = self.load(client)?;
         self.read_back(client, &pool)?;
-        let record = self.record(client.chain_id, &pool);
+        let record = self.record(client.chain_id, pool.venue.place());
         record.save(&self.record_path)?;
         if !pool.books.supply.is_zero() || !self.has_deposit() {
             return Ok((record, false));
@@ -169,6 +169,17 @@ impl Plan {
             progress(Progress { index: self.creation_steps + step.index, ..step })
         })?;
         Ok((record, true))
+    }
+
+    /// Writes the record of the pool that the steps will make, for when somebody else is to send them.
+    pub fn save_record(&self, client: &Client) -> Result<Record> {
+        let record = self.record(client.chain_id, self.place);
+        record.save(&self.record_path).map(|()| record)
+    }
+
+    /// Whether the steps name the id that a new V2 pool gets only if no other pool is registered first.
+    pub fn predicts_pool_id(&self) -> bool {
+        self.is_new && self.place.pool_id.is_some() && self.steps.len() > self.creation_steps
     }
 
     /// Reads the pool, once it exists.
@@ -202,8 +213,8 @@ impl Plan {
         Ok(())
     }
 
-    fn record(&self, chain_id: u64, pool: &LivePool) -> Record {
-        let (new, place) = (&self.new_pool, pool.venue.place());
+    fn record(&self, chain_id: u64, place: Place) -> Record {
+        let new = &self.new_pool;
         let record = self.earlier.clone().unwrap_or_else(|| Record {
             version: record::VERSION,
             chain_id,
@@ -218,33 +229,12 @@ impl Plan {
             kernel: new.toolkit.guarded.then_some(new.toolkit.helper.address),
             creator: new.creator,
             salt: new.salt(),
-            curve: curve_id(pool.params.kind()).to_owned(),
-            params: params_json(&pool.params),
-            tokens: pool.books.tokens.clone(),
+            curve: curve_id(self.state.params.kind()).to_owned(),
+            params: params_json(&self.state.params),
+            tokens: new.config.tokens.clone(),
         });
-        Record { router: place.router, ..record }
+        Record { router: place.router, pool_id: place.pool_id, ..record }
     }
-}
-
-fn new_pool(file: &PoolFile, creator: Address) -> Result<NewPool> {
-    let tokens = file.tokens.iter().map(|entry| entry.address).collect::<Option<_>>();
-    let config = PoolConfig {
-        name: file.name.clone(),
-        symbol: file.symbol.clone(),
-        curve: file.params.kind() as u8,
-        params: file.params.values(),
-        tokens: tokens.context("to deploy, every token needs an `address`")?,
-        rateProviders: file.tokens.iter().map(|entry| entry.rate_provider.unwrap_or_default()).collect(),
-        swapFee: file.swap_fee,
-    };
-    let vault_address = file.vault_address.unwrap_or(file.vault.usual_address());
-    Ok(NewPool {
-        toolkit: Toolkit::new(file.vault, vault_address, file.guarded.unwrap_or(true)),
-        creator,
-        config,
-        controls: file.controls.clone(),
-        label: file.salt.clone(),
-    })
 }
 
 /// The file's pool after its first deposit, with the chain's decimals and rates.
@@ -306,7 +296,7 @@ fn earlier_record(client: &Client, new_pool: &NewPool, path: &Path) -> Result<Op
         return Ok(None);
     }
     let record = Record::load(path)?;
-    // A development chain forgets its pools when it restarts.
+    // A development chain forgets its pools when it restarts, and a multisig may not have sent its batch.
     if record.chain_id == client.chain_id && !client.has_code(record.pool)? {
         return Ok(None);
     }

@@ -9,11 +9,14 @@ use clp_abi::{
     creation::{factory_storage, init_code},
 };
 
+use super::{Site, create2_step};
 use crate::{
-    Client, Result, Step, Tx, fronts,
+    Client, Result, Step, Tx,
+    error::Context,
+    fronts,
+    input::pool_file::PoolFile,
     network::CREATE2_DEPLOYER,
     programs::{FACTORY, KERNEL},
-    stylus::{Site, create2_step, install_steps},
     venue::Vault,
 };
 
@@ -38,6 +41,55 @@ impl Toolkit {
         let (program, helper) =
             (Site::usual(vault.program()), Site::usual(if guarded { &KERNEL } else { &FACTORY }));
         Self { vault, vault_address, guarded, program, helper }
+    }
+
+    /// The toolkit for a pool file: the programs that it names, or else those that [`Site::preferred`] finds.
+    pub fn for_file(client: &Client, file: &PoolFile) -> Result<Self> {
+        let usual = Self::usual_for(file);
+        let choose = |usual: &Site, key: &str, named: Option<Address>| match named {
+            Some(address) => Site::named(client, usual.known.program, address)
+                .with_context(|| format!("`{key}` under [addresses]")),
+            None => Site::preferred(client, usual.known.program),
+        };
+        Ok(Self {
+            program: choose(&usual.program, "program", file.program_address)?,
+            helper: choose(&usual.helper, usual.helper_key(), file.helper_address)?,
+            ..usual
+        })
+    }
+
+    /// The toolkit for a pool file, with this release's programs.
+    pub(crate) fn usual_for(file: &PoolFile) -> Self {
+        Self::new(
+            file.vault,
+            file.vault_address.unwrap_or(file.vault.usual_address()),
+            file.guarded.unwrap_or(true),
+        )
+    }
+
+    fn helper_key(&self) -> &'static str {
+        if self.guarded { "kernel" } else { "factory" }
+    }
+
+    /// Its two programs, each with its key under a pool file's `[addresses]`.
+    pub fn sites(&self) -> [(&'static str, &Site); 2] {
+        [("program", &self.program), (self.helper_key(), &self.helper)]
+    }
+
+    /// What a person should know of programs from earlier releases.
+    pub fn warnings(&self) -> Vec<String> {
+        let warning = |(key, site): (&str, &Site)| {
+            let (program, flaw) =
+                (site.known.program, site.known.flaw.map(|flaw| format!(" In it, {flaw}.")));
+            format!(
+                "the pool uses the {} of {}.{} For this release's, which needs an activation, put `{key} = \"{}\"` under [addresses]",
+                program.title,
+                site.known.release(),
+                flaw.unwrap_or_default(),
+                program.address()
+            )
+        };
+        self.sites().into_iter().filter(|(_, site)| !site.known.is_current()).map(warning).collect()
     }
 
     fn factory_init_code(&self) -> Vec<u8> {
@@ -68,8 +120,7 @@ impl Toolkit {
 
     /// What is left to do to have running programs and a factory.
     pub fn steps(&self, client: &Client) -> Result<Vec<Step>> {
-        let mut steps =
-            [install_steps(client, &self.program)?, install_steps(client, &self.helper)?].concat();
+        let mut steps = [self.program.steps(client)?, self.helper.steps(client)?].concat();
         if client.has_code(self.factory())? {
             return Ok(steps);
         }

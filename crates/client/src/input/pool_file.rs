@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use alloy::primitives::{Address, U256};
-use clp_math::{CurveKind, Params, Token, fee};
+use clp_math::{CurveKind, Params, Token};
 
 use super::{
     controls::Controls,
@@ -16,7 +16,7 @@ use crate::{
     Result,
     asset::Asset,
     error::{Context, ensure},
-    network::parse_chain,
+    network::{chain_title, parse_chain},
     pool::PoolState,
     venue::Vault,
 };
@@ -75,6 +75,10 @@ pub struct PoolFile {
     pub vault_address: Option<Address>,
     /// The V3 Router, if it is not Balancer's own.
     pub router_address: Option<Address>,
+    /// The pool's program, if the file names one.
+    pub program_address: Option<Address>,
+    /// The kernel, or for a plain pool the factory's program, if the file names one.
+    pub helper_address: Option<Address>,
     /// The curve.
     pub params: Params,
     /// The swap fee.
@@ -124,6 +128,13 @@ impl PoolFile {
         Self::parse(&text::read(path, MAX_FILE_BYTES)?).with_context(|| path.display().to_string())
     }
 
+    /// Fails if the file is for another chain.
+    pub fn require_chain(&self, chain_id: u64) -> Result<()> {
+        let (wanted, chain) = (chain_title(self.chain_id.unwrap_or(chain_id)), chain_title(chain_id));
+        ensure!(wanted == chain, "wrong chain: the pool file is for {wanted}, but the node is on {chain}");
+        Ok(())
+    }
+
     /// Reads and validates a file's text.
     pub fn parse(text: &str) -> Result<Self> {
         let file = Section::parse(text)?;
@@ -136,27 +147,26 @@ impl PoolFile {
         let vault = file.optional("vault", str::parse::<Vault>)?.unwrap_or(Vault::V2);
         let swap_fee = file.required("fee", |text| {
             let swap_fee = parse_fraction(text)?;
-            fee::check(swap_fee, vault.max_swap_fee())?;
-            ensure!(
-                vault == Vault::V2 || (swap_fee % U256::from(10_u64.pow(11))).is_zero(),
-                "V3 keeps fees in steps of 0.00001%"
-            );
-            Ok(swap_fee)
+            vault.check_swap_fee(swap_fee).map(|()| swap_fee)
         })?;
 
         let (tokens, order) = read_tokens(&file, shape.kind().token_count())?;
         let params = prices::read(&file, shape, order[0] > order[1])?;
         params.build()?;
         let addresses = file.table("addresses")?;
-        addresses.allow(&["vault", "router"])?;
+        let guarded = file.optional("guarded", parse_flag)?;
+        let helper = if guarded == Some(false) { "factory" } else { "kernel" };
+        addresses.allow(&["vault", "router", "program", helper])?;
         Ok(Self {
             name: file.required("name", parse_text)?,
             symbol: file.required("symbol", parse_text)?,
             chain_id: file.optional("chain", parse_chain)?,
             vault,
-            guarded: file.optional("guarded", parse_flag)?,
+            guarded,
             vault_address: addresses.optional("vault", parse_address)?,
             router_address: addresses.optional("router", parse_address)?,
+            program_address: addresses.optional("program", parse_address)?,
+            helper_address: addresses.optional(helper, parse_address)?,
             params,
             swap_fee,
             salt: file.optional("salt", parse_text)?.unwrap_or_default(),

@@ -60,6 +60,10 @@ pub struct Client {
     pub account: Address,
     /// How long a swap and its Permit2 allowance stay valid: twenty minutes at first.
     pub validity: Duration,
+    /// The tip for each gas, in wei. Without one it is the node's advice, but no more than the price of gas.
+    pub tip: Option<U256>,
+    /// Whether somebody else pays for the account's gas.
+    is_multisig: bool,
     key: Option<PrivateKeySigner>,
     patience: Duration,
     transport: Transport,
@@ -79,6 +83,8 @@ impl Client {
             chain_id: 0,
             account: Address::ZERO,
             validity: Duration::from_secs(20 * 60),
+            tip: None,
+            is_multisig: false,
             key: None,
             patience,
             transport: Transport::new(url, (patience / 4).max(Duration::from_secs(1)))?,
@@ -96,7 +102,12 @@ impl Client {
     /// Plans for `account`. It can send only if the node signs for that account.
     pub fn with_account(self, account: Address) -> Self {
         self.session().nonce = None;
-        Self { account, key: None, ..self }
+        Self { account, key: None, is_multisig: false, ..self }
+    }
+
+    /// Plans for a multisig, which needs no money for gas. Its swaps stay valid for `validity`, while it is signed.
+    pub fn with_multisig(self, account: Address, validity: Duration) -> Self {
+        Self { is_multisig: true, validity, ..self.with_account(account) }
     }
 
     /// Sends from the first of a development node's own accounts, which needs no key.
@@ -168,7 +179,7 @@ impl Client {
     }
 
     /// The newest block, after the time in which a node that lags has caught up.
-    fn catch_up(&self) -> u64 {
+    pub(crate) fn catch_up(&self) -> u64 {
         std::thread::sleep(LAG);
         // The caller's own error stands if the node fails now.
         _ = self.read_until(query::integer("eth_blockNumber", Vec::new(), None), Instant::now() + LAG);

@@ -7,7 +7,7 @@ use super::{
     Client, Reverted, Step, Tx,
     query::{self, Read},
 };
-use crate::{Error, ErrorKind, Result, error::require, show::decimal};
+use crate::{Error, ErrorKind, Result, activation::is_activation, error::require, network::gas_money};
 
 /// EVM code that makes each call in its call data: a word each for the callee, the value and the length,
 /// and then the data. It returns the last answer, or reverts with the failed call's offset and its reason.
@@ -50,9 +50,10 @@ pub struct Cost {
 impl Client {
     /// Runs the steps in order on the node, without sending them, and checks that the account can pay.
     ///
-    /// A node that takes no state overrides can try only the first step.
+    /// A node that takes no state overrides can try only the first step. Some nodes simulate no activation, so
+    /// the trial ends before one.
     pub fn rehearse(&self, steps: &[Step]) -> Result<Cost> {
-        self.rehearse_part(steps, steps)
+        self.rehearse_part(steps, &steps[..steps.iter().take_while(|step| !is_activation(&step.tx)).count()])
     }
 
     /// As [`Self::rehearse`] for `steps`, of which only `runnable` can be tried before the others are mined.
@@ -82,19 +83,26 @@ impl Client {
             _ => {}
         }
 
-        let (held, price, gas) = (held?, price?, steps.iter().map(|step| step.gas).sum::<u64>());
-        let wei = steps
-            .iter()
-            .fold(price.saturating_mul(U256::from(gas)), |sum, step| sum.saturating_add(step.tx.value));
+        let (held, price, gas) = (
+            held?,
+            price?.saturating_add(self.tip.unwrap_or_default()),
+            steps.iter().map(|step| step.gas).sum::<u64>(),
+        );
+        let value = steps.iter().fold(U256::ZERO, |sum, step| sum.saturating_add(step.tx.value));
+        let wei = price.saturating_mul(U256::from(gas)).saturating_add(value);
         // A transaction reserves up to 2.4 times what its gas costs.
         let reserve = steps.iter().map(|step| step.gas).max().unwrap_or(0) * 7 / 5;
-        let needed = wei.saturating_add(price.saturating_mul(U256::from(reserve)));
+        let needed = if self.is_multisig {
+            value
+        } else {
+            wei.saturating_add(price.saturating_mul(U256::from(reserve)))
+        };
         require!(
             held >= needed,
-            "too little balance: {} holds {} ETH, and needs about {} ETH",
+            "too little balance: {} holds {}, and needs about {}",
             self.account,
-            decimal(held),
-            decimal(needed)
+            gas_money(self.chain_id, held),
+            gas_money(self.chain_id, needed)
         );
         Ok(Cost { gas, wei })
     }

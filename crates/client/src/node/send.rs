@@ -19,7 +19,7 @@ use super::{
     transport::Backoff,
 };
 use crate::{
-    Error, ErrorKind, Result,
+    Error, ErrorKind, Result, activation,
     error::{Context, require},
 };
 
@@ -105,18 +105,32 @@ impl Client {
         Ok(receipt)
     }
 
-    fn estimate(&self, tx: &Tx) -> Read<u64> {
+    pub(crate) fn estimate(&self, tx: &Tx) -> Read<u64> {
         query::integer("eth_estimateGas", vec![tx.describe(self.account)], Some(1))
     }
 
+    /// The node's estimate, or ours for an activation that it will not simulate.
+    fn or_blind(&self, tx: &Tx, estimate: Result<u64>) -> Result<u64> {
+        match estimate {
+            Err(error) if activation::is_activation(tx) && activation::is_unsimulated(&error) => {
+                activation::blind_estimate(self)
+            }
+            estimate => estimate,
+        }
+    }
+
     fn sign(&self, key: &PrivateKeySigner, tx: &Tx, nonce: u64) -> Result<Parcel> {
-        let (estimate, price) = self.read((self.estimate(tx), query::gas_price()))?;
-        let estimate = estimate?;
+        let advice = Read::<U256>::new("eth_maxPriorityFeePerGas", Vec::new(), None);
+        let (estimate, price, advice) = self.read((self.estimate(tx), query::gas_price(), advice))?;
+        let (estimate, price) = (self.or_blind(tx, estimate)?, price?.saturating_to::<u128>());
+        // A node that gives no advice is of a chain that takes no tips.
+        let tip: u128 = self.tip.unwrap_or(advice.unwrap_or_default().min(U256::from(price))).saturating_to();
         let mut unsigned = TxEip1559 {
             chain_id: self.chain_id,
             nonce,
             gas_limit: estimate.saturating_add(estimate / 5),
-            max_fee_per_gas: price?.saturating_to::<u128>().saturating_mul(2).saturating_add(salt().into()),
+            max_fee_per_gas: price.saturating_mul(2).saturating_add(tip).saturating_add(salt().into()),
+            max_priority_fee_per_gas: tip,
             to: tx.to.into(),
             value: tx.value,
             input: tx.data.clone(),
@@ -138,10 +152,10 @@ impl Client {
         let mut request = tx.describe(self.account);
         let limits = [("nonce", nonce), ("gas", DEV_GAS_LIMIT - salt()), ("maxFeePerGas", DEV_FEE_CAP)];
         limits.into_iter().for_each(|(field, value)| request[field] = json!(U64::from(value)));
-        request["maxPriorityFeePerGas"] = json!(U256::ZERO);
+        request["maxPriorityFeePerGas"] = json!(self.tip.unwrap_or_default().min(U256::from(DEV_FEE_CAP)));
         let signing = Read::new("eth_signTransaction", vec![request.clone()], None);
         let (estimate, signed) = self.read((self.estimate(tx), signing))?;
-        estimate?;
+        self.or_blind(tx, estimate)?;
         match signed {
             Ok(Signed::Plain(raw) | Signed::Object { raw }) => Ok(Parcel::signed(raw, nonce)),
             Err(error) if matches!(error.kind(), ErrorKind::Refused { code: -32601, .. }) => {

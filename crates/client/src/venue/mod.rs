@@ -15,8 +15,10 @@ use crate::{
     Client, Error, Result, Step, Tx,
     asset::Asset,
     deploy::NewPool,
+    error::ensure,
     live::LivePool,
     network,
+    operate::Change,
     pool::PoolState,
     programs::{Program, V2_POOL, V3_POOL},
     route::Leg,
@@ -57,6 +59,16 @@ impl Vault {
     /// The highest swap fee of its pools.
     pub fn max_swap_fee(self) -> U256 {
         if self == Self::V2 { clp_math::v2::MAX_SWAP_FEE } else { clp_math::v3::MAX_SWAP_FEE }
+    }
+
+    /// Fails unless its pools can have this swap fee.
+    pub fn check_swap_fee(self, swap_fee: U256) -> Result<()> {
+        clp_math::fee::check(swap_fee, self.max_swap_fee())?;
+        ensure!(
+            self == Self::V2 || (swap_fee % U256::from(10_u64.pow(11))).is_zero(),
+            "V3 keeps fees in steps of 0.00001%"
+        );
+        Ok(())
     }
 
     /// The other side of a swap in raw units, with this vault's rounding of fee and scaling.
@@ -119,6 +131,10 @@ pub struct Books {
     pub vault_paused: bool,
     /// Whether the pool is in V3's recovery mode.
     pub recovering: bool,
+    /// Until when the pool can be paused.
+    pub pause_window_end: u64,
+    /// For how many seconds a pause can last past that, on a venue where each pool has its own period.
+    pub buffer_period: Option<u64>,
     /// Who may do what.
     pub settings: Settings,
     /// The time of the block that was read.
@@ -194,6 +210,9 @@ pub trait Venue: Debug + Send + Sync {
     fn exit_steps(&self, client: &Client, pool: &LivePool, shares: U256, least: &[U256])
     -> Result<Vec<Step>>;
 
+    /// The transaction that makes a change, or else why this pool cannot have it.
+    fn change(&self, pool: &LivePool, change: Change) -> Result<Tx>;
+
     /// A new pool's controls, as the factory takes them.
     fn encoded_controls(&self, new: &NewPool) -> Vec<u8>;
 
@@ -219,7 +238,7 @@ fn no_vault(client: &Client, kind: Vault, address: Address) -> Error {
     let (chain, flag) =
         (network::chain_title(client.chain_id), if kind == Vault::V2 { "--balancer" } else { "--v3" });
     Error::blocked(format!(
-        "there is no Balancer V{} Vault at {address} on {chain}. Give its address under [addresses], or for a trial use `clp node {flag}`",
+        "there is no Balancer V{} Vault at {address} on {chain}. Give its address under [addresses], deploy a V2 Vault with `clp deploy-balancer`, or for a trial use `clp node {flag}`",
         kind as u8
     ))
 }

@@ -15,9 +15,10 @@ use super::{Books, Payment, Place, Settings, Vault, Venue, allowance, no_vault};
 use crate::{
     Answered, Client, Result, Step, Tx,
     deploy::NewPool,
-    error::{Context, require},
+    error::{Context, bail, ensure, require},
     live::LivePool,
     node::query::{self, view},
+    operate::Change,
     pool::PoolState,
     route::Leg,
     storage::{Fields, Words, low_address},
@@ -119,8 +120,9 @@ impl Venue for BalancerV2 {
         ))?;
         let (words, held, time) = (Words::from_answers(FIELDS, words)?, held?, time?);
         let (word, supply) = (|slot: Slot| words.at(slot, 0), words.at(Slot::Supply, 0));
-        let pool_paused =
-            words.header(header::PAUSED) != 0 && U256::from(time) <= word(Slot::Pause) >> 208_u8;
+        let [window_end, buffer_end] =
+            [160_u8, 208].map(|shift| (word(Slot::Pause) >> shift).wrapping_to::<u64>() & 0xffff_ffff_ffff);
+        let pool_paused = words.header(header::PAUSED) != 0 && time <= buffer_end;
         // An exit forgoes the protocol's fee while the pool is paused or cannot work it out.
         let actual_supply = actual_supply.answered()?;
         let caps = [word(Slot::Caps) & U256::from(u128::MAX), word(Slot::Caps) >> 128_u8];
@@ -137,6 +139,8 @@ impl Venue for BalancerV2 {
             pool_paused,
             vault_paused: vault_state?.paused,
             recovering: false,
+            pause_window_end: window_end,
+            buffer_period: Some(buffer_end.saturating_sub(window_end)),
             settings: settings(
                 [Slot::Owner, Slot::Pause, Slot::CapManager].map(|slot| low_address(word(slot))),
                 word(Slot::Vault).bit(255).then_some(caps),
@@ -228,6 +232,33 @@ impl Venue for BalancerV2 {
             pool.require_running().context("a plain V2 pool pays out only through its program")?;
         }
         Ok(vec![Step::new("exit", self.exit(client.account, &pool.books.tokens, shares, least), 400_000)])
+    }
+
+    fn change(&self, live: &LivePool, change: Change) -> Result<Tx> {
+        let pool = self.0.pool;
+        live.require_running()?;
+        Ok(match change {
+            Change::Pause(true) => Tx::call(pool, &IV2Pool::pauseCall {}),
+            Change::Pause(false) => Tx::call(pool, &IV2Pool::unpauseCall {}),
+            Change::SwapFee(fee) => {
+                Tx::call(pool, &IV2Pool::setSwapFeePercentageCall { swapFeePercentage: fee })
+            }
+            Change::Cap(cap) => {
+                require!(live.books.settings.cap.is_some(), "the pool has no cap, and can never get one");
+                let [each, total] = cap.unwrap_or_default();
+                ensure!(each.bit_len() <= 120 && total.bit_len() <= 128, "the cap is too large");
+                let params =
+                    CapParams { capEnabled: cap.is_some(), perAddressCap: each.to(), globalCap: total.to() };
+                Tx::call(pool, &IV2Pool::setCapParamsCall { params })
+            }
+            Change::Role("pause_manager", manager) => {
+                Tx::call(pool, &IV2Pool::changePauseManagerCall { manager })
+            }
+            Change::Role("cap_manager", manager) => Tx::call(pool, &IV2Pool::setCapManagerCall { manager }),
+            Change::Role(role, _) => {
+                bail!("a V2 pool can hand over its pause_manager and cap_manager, but not its {role}")
+            }
+        })
     }
 
     fn encoded_controls(&self, new: &NewPool) -> Vec<u8> {

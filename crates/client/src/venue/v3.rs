@@ -22,6 +22,7 @@ use crate::{
     live::LivePool,
     network::V3_ROUTER,
     node::query::{self, view, view_from},
+    operate::Change,
     pool::PoolState,
     route::Leg,
 };
@@ -117,7 +118,7 @@ impl BalancerV3 {
     fn way_out(&self, client: &Client, live: &LivePool, shares: U256, least: &[U256]) -> Result<Vec<Step>> {
         let (Place { pool, vault, .. }, books) = (self.0, &live.books);
         if !books.recovering && !live.is_paused() {
-            let manager = books.settings.roles[1].1;
+            let manager = live.holder("pause_manager");
             live.state().with_context(|| {
                 format!("the V3 Vault needs rates for an exit, until its pause manager {manager} or Balancer's governance pauses the pool")
             })?;
@@ -207,6 +208,8 @@ impl Venue for BalancerV3 {
             pool_paused,
             vault_paused,
             recovering: config.isPoolInRecoveryMode,
+            pause_window_end: config.pauseWindowEndTime.into(),
+            buffer_period: None,
             settings: settings(roles?, hooks?.hooksContract, config.liquidityManagement, yield_fees),
             time: time?,
         })
@@ -287,6 +290,19 @@ impl Venue for BalancerV3 {
             last.gas = 20_000_000;
         }
         Ok(exit)
+    }
+
+    fn change(&self, _: &LivePool, change: Change) -> Result<Tx> {
+        let Place { pool, vault, .. } = self.0;
+        Ok(match change {
+            Change::Pause(true) => Tx::call(vault, &IVaultV3::pausePoolCall { pool }),
+            Change::Pause(false) => Tx::call(vault, &IVaultV3::unpausePoolCall { pool }),
+            Change::SwapFee(fee) => {
+                Tx::call(vault, &IVaultV3::setStaticSwapFeePercentageCall { pool, swapFeePercentage: fee })
+            }
+            Change::Cap(_) => bail!("a V3 pool has no cap"),
+            Change::Role(..) => bail!("the V3 Vault fixes a pool's roles when it is registered"),
+        })
     }
 
     fn encoded_controls(&self, new: &NewPool) -> Vec<u8> {
