@@ -28,7 +28,7 @@ use clp_devnode::{Config, Server};
 use clp_math::Params;
 use serde_json::{Value, json};
 
-use crate::artifacts::{self, Artifact};
+use crate::artifacts::{self, Artifact, V2Contracts};
 
 sol! {
     /// The test token's faucet.
@@ -67,20 +67,29 @@ pub struct Sandbox {
 }
 
 impl Sandbox {
+    /// Starts an embedded node, without Balancer.
+    pub fn bare(config: Config) -> Result<Self> {
+        let server = Server::start(0, config)?;
+        let client = Client::connect(&server.url())?.with_dev_account()?;
+        Ok(Self { client, addresses: Addresses::default(), server: Some(server), guarded: false })
+    }
+
     /// Starts an embedded node, with the V2 Vault and, if asked, the V3 Vault.
     pub fn embedded(config: Config, with_v3: bool) -> Result<Self> {
-        let server = Server::start(0, config)?;
-        Self::new(Client::connect(&server.url())?.with_dev_account()?, Some(server), with_v3)
+        Self::bare(config)?.with_balancer(with_v3)
     }
 
     /// Deploys Balancer through `client`.
     pub fn new(client: Client, server: Option<Server>, with_v3: bool) -> Result<Self> {
-        let mut sandbox = Self { client, addresses: Addresses::default(), server, guarded: false };
-        sandbox.addresses = sandbox.deploy_v2()?;
+        Self { client, addresses: Addresses::default(), server, guarded: false }.with_balancer(with_v3)
+    }
+
+    fn with_balancer(mut self, with_v3: bool) -> Result<Self> {
+        self.addresses = self.deploy_v2()?;
         if with_v3 {
-            sandbox.addresses = sandbox.deploy_v3()?;
+            self.addresses = self.deploy_v3()?;
         }
-        Ok(sandbox)
+        Ok(self)
     }
 
     /// Deploys a contract: on the embedded node at `place`, if one is given.
@@ -104,18 +113,14 @@ impl Sandbox {
     }
 
     fn deploy_v2(&self) -> Result<Addresses> {
-        let deploy = |task: &str, name: &str, arguments: Vec<u8>, place: Option<Address>| {
-            self.deploy(&artifacts::v2_deployment(task, name)?, &arguments, place)
-        };
-        let authorizer = deploy("20210418-authorizer", "Authorizer", self.client.account.abi_encode(), None)?;
-        let arguments = (authorizer, weth(), 90 * DAY, 30 * DAY).abi_encode();
-        let v2_vault = deploy("20210418-vault", "Vault", arguments, Some(network::V2_VAULT))?;
-        let queries = deploy(
-            "20220721-balancer-queries",
-            "BalancerQueries",
-            v2_vault.abi_encode(),
-            Some(network::V2_QUERIES),
+        let contracts = V2Contracts::load()?;
+        let authorizer = self.deploy(&contracts.authorizer, &self.client.account.abi_encode(), None)?;
+        let v2_vault = self.deploy(
+            &contracts.vault,
+            &V2Contracts::vault_arguments(authorizer, weth()),
+            Some(network::V2_VAULT),
         )?;
+        let queries = self.deploy(&contracts.queries, &v2_vault.abi_encode(), Some(network::V2_QUERIES))?;
         Ok(Addresses { authorizer, v2_vault, queries, ..Addresses::default() })
     }
 

@@ -6,18 +6,21 @@ use anyhow::{Context, Result};
 use clap::Args;
 use clp_client::{
     Client,
-    deploy::Plan,
+    deploy::{Plan, Toolkit},
     input::{pool_file::PoolFile, record::Record},
     locate::Location,
-    network::chain_title,
+    network::{chain_title, gas_money},
     pool::curve_title,
     upkeep,
+    venue::Vault,
 };
 use serde_json::json;
 
 use super::{
     args::NodeArgs,
+    balancer::VaultRecord,
     design::warn_of_fee,
+    programs::install,
     send::{SendArgs, confirm, show_progress},
     status::{report_form, report_prices, report_settings},
     upkeep::report_programs,
@@ -38,6 +41,9 @@ pub struct Deploy {
     /// Do not ask before sending
     #[arg(long, short)]
     yes: bool,
+    /// Only place the programs' code, and print what a request for their activation needs
+    #[arg(long)]
+    no_activate: bool,
     /// Where to keep the deployment record [default: POOL.CHAIN_ID.deployment.json]
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
@@ -48,15 +54,32 @@ pub struct Deploy {
 
 impl Deploy {
     pub fn run(self) -> Result<()> {
-        let (file, mut confirmed) = (PoolFile::load(&self.pool)?, self.yes);
+        let (mut file, mut confirmed) = (PoolFile::load(&self.pool)?, self.yes);
         warn_of_fee(file.swap_fee, false);
         self.send.run(&self.node, |client| {
+            if self.no_activate {
+                file.require_chain(client.chain_id)?;
+                let toolkit = Toolkit::for_file(client, &file)?;
+                toolkit.warnings().iter().for_each(warn);
+                return install(client, &self.send, &toolkit.sites(), false, self.yes)?.print(self.json);
+            }
             let path =
                 self.record.clone().unwrap_or_else(|| Record::default_path(&self.pool, client.chain_id));
+            if file.vault == Vault::V2 && file.vault_address.is_none() {
+                file.vault_address = VaultRecord::vault_for(&self.pool, &path, client)?;
+            }
             let plan = Plan::new(client, &file, self.node.router, &path)?;
             plan.warnings.iter().for_each(warn);
-            let summary = summary(client, &plan)?;
-            if self.send.dry_run {
+            let mut summary = summary(client, &plan)?;
+            if self.send.writes_batch() {
+                if plan.predicts_pool_id() {
+                    warn("the deposit names the next V2 pool id. If another pool is registered first, the batch fails whole: run this again");
+                }
+                plan.save_record(client)?;
+                summary.line("record", path.display());
+                self.send.write_batch(client, &plan.steps, &mut summary)?;
+            }
+            if !self.send.sends() {
                 return summary.print(self.json);
             }
             if !plan.steps.is_empty() {
@@ -86,6 +109,7 @@ fn summary(client: &Client, plan: &Plan) -> Result<Report> {
         .field("pool", plan.place.pool.to_string());
     let (curve, fee) = (curve_title(state.params.kind()), percent(state.swap_fee));
     report.line("curve", format!("{curve} on Balancer V{}, fee {fee}", state.vault as u8));
+    report.line("Vault", plan.place.vault);
     report_form(plan.guarded, &mut report);
     for &index in &state.order {
         let (asset, token) = (&state.assets[index], &state.tokens[index]);
@@ -104,11 +128,8 @@ fn summary(client: &Client, plan: &Plan) -> Result<Report> {
     for (index, step) in plan.steps.iter().enumerate() {
         report.line(format!("step {}", index + 1), &step.label);
     }
-    let (ether, gas) = (decimal(plan.cost.wei), grouped(plan.cost.gas));
-    report.line(
-        "cost",
-        format!("up to about {ether} ETH, with {gas} gas; the parent chain's data fee is extra"),
-    );
+    let (money, gas) = (gas_money(client.chain_id, plan.cost.wei), grouped(plan.cost.gas));
+    report.line("cost", format!("up to about {money}, with {gas} gas; the parent chain's data fee is extra"));
     report.field("steps", plan.steps.iter().map(|step| step.label.clone()).collect::<Vec<_>>());
     report.field("gas", plan.cost.gas).field("cost", plan.cost.wei.to_string());
     Ok(report)

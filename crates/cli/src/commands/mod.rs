@@ -2,6 +2,7 @@
 
 mod arb;
 mod args;
+mod balancer;
 mod cfmm;
 mod demo;
 mod deploy;
@@ -11,13 +12,16 @@ mod inspect;
 mod liquidity;
 mod market;
 mod node;
+mod operate;
 mod plot;
+mod programs;
 mod quote;
 mod send;
 mod status;
 mod swap;
 mod trade;
 mod upkeep;
+mod verify;
 
 use anyhow::Result;
 use clap::Parser;
@@ -35,12 +39,26 @@ enum Command {
     Quote(quote::Quote),
     Arb(arb::Arb),
     Deploy(deploy::Deploy),
+    DeployBalancer(balancer::DeployBalancer),
+    DeployMath(programs::DeployMath),
+    Verify(verify::Verify),
     Status(status::Status),
     Swap(swap::SwapCommand),
     Join(liquidity::Join),
     Exit(liquidity::Exit),
     Keepalive(upkeep::Keepalive),
     Cache(upkeep::Cache),
+    /// Stop a pool's swaps and joins, as its pause manager. Exits go on
+    #[command(after_help = "Example:\n  clp pause pool.toml --rpc URL --keystore key.json")]
+    Pause(operate::Operator),
+    /// Let a paused pool's swaps and joins go on, as its pause manager
+    #[command(
+        after_help = "Example:\n  clp unpause pool.toml --rpc URL --from 0xSAFE --unsigned unpause.json"
+    )]
+    Unpause(operate::Operator),
+    SetFee(operate::SetFee),
+    SetCap(operate::SetCap),
+    SetRole(operate::SetRole),
     Trade(trade::Trade),
     Cfmm(cfmm::Cfmm),
     Market(market::MarketCommand),
@@ -60,6 +78,14 @@ pub fn run() -> Result<()> {
         Command::Exit(command) => command.run(),
         Command::Keepalive(command) => command.run(),
         Command::Cache(command) => command.run(),
+        Command::DeployBalancer(command) => command.run(),
+        Command::DeployMath(command) => command.run(),
+        Command::Verify(command) => command.run(),
+        Command::Pause(operator) => operator.pause(true),
+        Command::Unpause(operator) => operator.pause(false),
+        Command::SetFee(command) => command.run(),
+        Command::SetCap(command) => command.run(),
+        Command::SetRole(command) => command.run(),
         Command::Design(command) => command.run(),
         Command::Inspect(command) => command.run(),
         Command::Plot(command) => command.run(),

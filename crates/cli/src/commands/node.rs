@@ -1,15 +1,15 @@
 //! `clp node`.
 
-use alloy::primitives::U256;
+use alloy::primitives::{Address, U256};
 use anyhow::{Context, Result};
 use clap::Args;
-use clp_client::network::EXAMPLE_TOKENS;
-use clp_devnode::{ACCOUNTS, Config, Server};
+use clp_client::{input::number::parse_address, network::EXAMPLE_TOKENS};
+use clp_devnode::{ACCOUNTS, CREATE2_DEPLOYER, Chain, Config, Quirks, Server};
 
 use crate::{
     artifacts,
     output::{Report, say},
-    sandbox::Sandbox,
+    sandbox::{Addresses, Sandbox},
 };
 
 /// Run the embedded Arbitrum chain, with JSON-RPC on 127.0.0.1
@@ -28,6 +28,43 @@ pub struct Node {
     /// As --balancer, and build V3 first if need be, which takes a few minutes once
     #[arg(long)]
     v3: bool,
+    /// Start with the example files' tokens, but without Balancer
+    #[arg(long)]
+    tokens: bool,
+    #[command(flatten)]
+    imitation: Imitation,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Acting as real nodes do")]
+struct Imitation {
+    /// The ArbOS version. Before 60 programs have no fragments, and from 70 the gate has its own error
+    #[arg(long, value_name = "VERSION", default_value_t = Quirks::default().arbos_version, value_parser = clap::value_parser!(u64).range(30..=999))]
+    arbos: u64,
+    /// Refuse activations in eth_call and eth_estimateGas, as Nitro 3.12 does
+    #[arg(long)]
+    no_simulated_activation: bool,
+    /// Have an empty contract as the cache manager, as the official devnode does
+    #[arg(long)]
+    stub_cache_manager: bool,
+    /// Gate activations: only this account may activate a program
+    #[arg(long, value_name = "ADDRESS", value_parser = parse_address)]
+    activator: Option<Address>,
+    /// Start without the CREATE2 deployer, as a new Orbit chain may
+    #[arg(long)]
+    no_create2: bool,
+}
+
+impl Imitation {
+    fn apply(&self, chain: &mut Chain) {
+        chain.quirks.arbos_version = self.arbos;
+        chain.quirks.simulates_activation = !self.no_simulated_activation;
+        chain.quirks.stub_cache_manager = self.stub_cache_manager;
+        chain.quirks.activator = self.activator;
+        if self.no_create2 {
+            chain.remove_account(CREATE2_DEPLOYER);
+        }
+    }
 }
 
 impl Node {
@@ -38,32 +75,37 @@ impl Node {
         for account in ACCOUNTS {
             report.line("account", account);
         }
-        let server = match self.balancer || self.v3 {
-            true => {
-                with_balancer(config, self.v3 || artifacts::v3_is_built(), &mut report)?.move_to(self.port)
-            }
-            false => Server::start(self.port, config),
-        };
-        let server = server.with_context(|| format!("cannot listen on port {}", self.port))?;
+        let server = self.prepare(config, &mut report)?;
+        server.change(|chain| self.imitation.apply(chain));
+        let server =
+            server.move_to(self.port).with_context(|| format!("cannot listen on port {}", self.port))?;
         // Serving matters more than a reader of these lines.
         _ = report.print(false).and_then(|()| say(format!("Listening on {}", server.url())));
         server.wait();
         Ok(())
     }
-}
 
-fn with_balancer(config: Config, with_v3: bool, report: &mut Report) -> Result<Server> {
-    let sandbox = Sandbox::embedded(config, with_v3)?;
-    report.line("V2 Vault", sandbox.addresses.v2_vault);
-    if with_v3 {
-        report.line("V3 Vault", sandbox.addresses.v3_vault).line("V3 Router", sandbox.addresses.router);
-    }
-    for (symbol, decimals, address) in EXAMPLE_TOKENS {
-        sandbox.token(symbol, decimals, Some(address))?;
-        for account in ACCOUNTS {
-            sandbox.mint(address, account, U256::from(10).pow(U256::from(decimals + 9)))?;
+    /// The chain with its contracts, on a port that nobody knows.
+    fn prepare(&self, config: Config, report: &mut Report) -> Result<Server> {
+        let with_balancer = self.balancer || self.v3;
+        let sandbox = match with_balancer {
+            true => Sandbox::embedded(config, self.v3 || artifacts::v3_is_built())?,
+            false => Sandbox::bare(config)?,
+        };
+        let Addresses { v2_vault, v3_vault, router, .. } = sandbox.addresses;
+        for (name, address) in [("V2 Vault", v2_vault), ("V3 Vault", v3_vault), ("V3 Router", router)] {
+            if !address.is_zero() {
+                report.line(name, address);
+            }
         }
-        report.line(symbol, format!("{address}, a billion for each account"));
+        for (symbol, decimals, address) in EXAMPLE_TOKENS.into_iter().filter(|_| with_balancer || self.tokens)
+        {
+            sandbox.token(symbol, decimals, Some(address))?;
+            for account in ACCOUNTS {
+                sandbox.mint(address, account, U256::from(10).pow(U256::from(decimals + 9)))?;
+            }
+            report.line(symbol, format!("{address}, a billion for each account"));
+        }
+        sandbox.server.context("the sandbox has no node")
     }
-    sandbox.server.context("the sandbox has no node")
 }

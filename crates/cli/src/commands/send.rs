@@ -4,16 +4,27 @@ use std::{
     env,
     io::{self, IsTerminal, Write},
     path::PathBuf,
+    time::Duration,
 };
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::Args;
 use clp_client::{
-    Client, PrivateKeySigner, Receipt, Step, asset::Asset, input::keystore::Keystore, node::Progress,
+    Address, Client, PrivateKeySigner, Receipt, Step, U256,
+    asset::Asset,
+    input::{
+        keystore::Keystore,
+        number::{parse_address, parse_units},
+    },
+    node::Progress,
+    safe,
 };
 
 use super::args::NodeArgs;
-use crate::output::{Report, note, strings};
+use crate::output::{Report, note, printable, strings, warn};
+
+/// A batch is one transaction, and Arbitrum One allows that 32 million gas.
+const MOST_BATCH_GAS: u64 = 30_000_000;
 
 /// The key comes from a keystore or from $CLP_PRIVATE_KEY, never from the command line.
 #[derive(Args)]
@@ -25,8 +36,20 @@ pub struct SendArgs {
     #[arg(long, conflicts_with = "keystore")]
     dev_account: bool,
     /// Try on the node what would be sent, show it, and send nothing
-    #[arg(long)]
+    #[arg(long, group = "keyless")]
     pub dry_run: bool,
+    /// With --unsigned or --dry-run: plan for this account, such as a Safe, without a key
+    #[arg(long, value_name = "ADDRESS", value_parser = parse_address, requires = "keyless", conflicts_with_all = ["keystore", "dev_account"])]
+    from: Option<Address>,
+    /// Send nothing, and write the transactions as a batch for a Safe's Transaction Builder
+    #[arg(long, value_name = "FILE", requires = "from", group = "keyless")]
+    unsigned: Option<PathBuf>,
+    /// With --unsigned: for how many days its swaps and Permit2 allowances stay valid
+    #[arg(long, value_name = "DAYS", default_value_t = 7, requires = "unsigned", value_parser = clap::value_parser!(u64).range(1..=365))]
+    valid_for: u64,
+    /// The tip for each gas, on a chain that orders by tips [default: the node's advice, up to the price of gas]
+    #[arg(long, value_name = "GWEI", value_parser = |text: &str| parse_units(text, 9))]
+    tip: Option<U256>,
 }
 
 impl SendArgs {
@@ -34,11 +57,52 @@ impl SendArgs {
     /// It starts again if a node had shown it an old state.
     pub fn run<T>(&self, node: &NodeArgs, mut command: impl FnMut(&Client) -> Result<T>) -> Result<T> {
         let client = node.connect()?;
-        let client = if self.dev_account { client.with_dev_account()? } else { client.with_key(self.key()?) };
+        let mut client = match self.from {
+            Some(account) => client.with_multisig(account, Duration::from_secs(self.valid_for * 86_400)),
+            None if self.dev_account => client.with_dev_account()?,
+            None => client.with_key(self.key()?),
+        };
+        client.tip = self.tip;
         client.afresh(|| {
             client.settle()?;
             command(&client)
         })
+    }
+
+    /// Whether transactions are really sent.
+    pub fn sends(&self) -> bool {
+        !self.dry_run && self.unsigned.is_none()
+    }
+
+    /// Whether a batch was asked for.
+    pub fn writes_batch(&self) -> bool {
+        self.unsigned.is_some()
+    }
+
+    /// Writes the batch, if one was asked for. Without steps it is empty, so that an old one is not taken for it.
+    pub fn write_batch(&self, client: &Client, steps: &[Step], report: &mut Report) -> Result<()> {
+        let Some(path) = &self.unsigned else { return Ok(()) };
+        if steps.iter().map(|step| step.gas).sum::<u64>() > MOST_BATCH_GAS {
+            warn(
+                "the batch may need more gas than one transaction has. Any account can place the programs first, with `clp deploy --no-activate`",
+            );
+        }
+        safe::write_batch(client, steps, path)?;
+        report.line(
+            "batch",
+            format!("{}, with {} transactions for {}", path.display(), steps.len(), client.account),
+        );
+        report.field("batch", path.display().to_string());
+        Ok(())
+    }
+
+    /// Shows the steps and asks, unless `yes` is given or nothing will be sent.
+    pub fn confirm(&self, yes: bool, report: &Report, steps: &[Step]) -> Result<()> {
+        if yes || steps.is_empty() || !self.sends() {
+            return Ok(());
+        }
+        let labels: Vec<_> = steps.iter().map(|step| format!("- {}", printable(&step.label))).collect();
+        confirm(format!("{}\n{}", report.text(), labels.join("\n")).trim_start())
     }
 
     fn key(&self) -> Result<PrivateKeySigner> {
@@ -55,22 +119,22 @@ impl SendArgs {
                 .parse()
                 .map_err(|_| anyhow!("CLP_PRIVATE_KEY is not a private key of 64 hex digits")),
             Err(_) => bail!(
-                "no key: give --keystore, set CLP_PRIVATE_KEY, or on a development node use --dev-account"
+                "no key: give --keystore, set CLP_PRIVATE_KEY, or on a development node use --dev-account. For a Safe, give --from and --unsigned"
             ),
         }
     }
 
-    /// Rehearses the steps, and sends them unless this is a dry run. The last one goes into `report`.
+    /// Rehearses the steps, and sends them unless this is a dry run or a batch. The last one goes into `report`.
     pub fn execute(&self, client: &Client, steps: &[Step], report: &mut Report) -> Result<Option<Receipt>> {
         if !steps.is_empty() {
             client.rehearse(steps)?;
         }
-        if self.dry_run {
+        if !self.sends() {
             for step in steps {
                 report.line("would", &step.label);
             }
             report.field("transaction", ());
-            return Ok(None);
+            return self.write_batch(client, steps, report).map(|()| None);
         }
         let receipt = client.send_all(steps, |progress| show_progress(progress, steps.len()))?;
         if let Some(hash) = receipt.as_ref().map(|receipt| receipt.transaction_hash) {

@@ -1,11 +1,12 @@
 //! `clp status`.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
 use clp_client::{
     live::LivePool,
     locate::Location,
     network::chain_title,
+    operate::show_cap,
     pool::{PoolState, curve_id, curve_title},
     upkeep,
     venue::Settings,
@@ -14,11 +15,11 @@ use serde_json::json;
 
 use super::{
     args::{DEPLOYED_POOL, NodeArgs},
-    upkeep::report_programs,
+    upkeep::{report_programs, troubles},
 };
 use crate::output::{Report, decimal, percent, strings};
 
-/// Show a deployed pool's balances, price, fees and program
+/// Show a deployed pool's balances, price, fees, roles and programs
 #[derive(Args)]
 #[command(after_help = "Example:\n  clp status examples/eclp-usdc-usdt.toml")]
 pub struct Status {
@@ -26,6 +27,9 @@ pub struct Status {
     pool: String,
     #[command(flatten)]
     node: NodeArgs,
+    /// Fail if something needs a person: a program near its expiry or not cached, a pause, a broken rate, or a price out of range
+    #[arg(long)]
+    check: bool,
     /// Print JSON, with amounts in raw units
     #[arg(long)]
     json: bool,
@@ -35,12 +39,13 @@ impl Status {
     pub fn run(self) -> Result<()> {
         let client = self.node.reader()?;
         let location = Location::find(&self.pool, client.chain_id)?;
-        let report = client.afresh(|| -> Result<Report> {
+        let (mut report, troubles) = client.afresh(|| -> Result<_> {
             let (address, mut report) = (location.address, Report::default());
             let programs = upkeep::needed(client, &location)?;
             report.line("pool", format!("{address} on {}", chain_title(client.chain_id)));
             report.field("pool", address.to_string()).field("chain_id", client.chain_id);
             report_programs(&programs, &mut report);
+            let mut troubles = troubles(&programs);
             // A factory or a bare program has nothing more to show.
             match location.load(client, self.node.router) {
                 Err(error)
@@ -48,11 +53,17 @@ impl Status {
                 {
                     report.line("no pool", error);
                 }
-                pool => report_pool(&pool?, &mut report)?,
+                pool => {
+                    let pool = pool?;
+                    report_pool(&pool, &mut report)?;
+                    troubles.extend(pool.troubles());
+                }
             }
-            Ok(report)
+            Ok((report, troubles))
         })?;
-        report.print(self.json)
+        report.field("problems", troubles.clone()).print(self.json)?;
+        ensure!(!self.check || troubles.is_empty(), "{}", troubles.join("\n"));
+        Ok(())
     }
 }
 
@@ -68,6 +79,29 @@ fn report_pool(pool: &LivePool, report: &mut Report) -> Result<()> {
         (false, false) => "no",
     };
     report.line("paused", paused).field("paused", pool.is_paused()).field("vault_paused", books.vault_paused);
+    report
+        .line("recovery mode", if books.recovering { "yes" } else { "no" })
+        .field("recovery_mode", books.recovering);
+    report_settings(&books.settings, report);
+    report.line(
+        "pause window",
+        format!("{} days left", books.pause_window_end.saturating_sub(books.time) / 86_400),
+    );
+    report.field("pause_window_end", books.pause_window_end);
+    for &index in &pool.order {
+        if let Some(rate) = &pool.rates[index] {
+            let rate = rate.as_ref().map_or_else(|cause| format!("unknown ({cause})"), |&rate| decimal(rate));
+            report.line(
+                "rate",
+                format!("{rate} for {}, from {}", pool.assets[index].name(), books.rate_providers[index]),
+            );
+        }
+    }
+    let rates = pool
+        .rates
+        .iter()
+        .map(|rate| rate.clone().unwrap_or(Ok(clp_math::ONE)).ok().map(|rate| rate.to_string()));
+    report.field("rates", rates.collect::<Vec<_>>()).field("rate_providers", strings(&books.rate_providers));
     report.line("balances", pool.show(&books.balances));
     report.field("tokens", strings(&books.tokens)).field("balances", strings(&books.balances));
     report.line("shares", decimal(books.supply)).field("supply", books.supply.to_string());
@@ -100,9 +134,19 @@ pub fn report_settings(settings: &Settings, report: &mut Report) {
             if holder.is_zero() { "nobody".to_owned() } else { holder.to_string() },
         );
     }
+    let roles = settings.roles.iter().map(|(role, holder)| (role.to_string(), json!(holder.to_string())));
+    report.field("roles", roles.collect::<serde_json::Map<_, _>>());
+    report.line("cap", settings.cap.map_or("none".to_owned(), show_cap));
+    report.field(
+        "cap",
+        settings
+            .cap
+            .map(|[each, total]| json!({ "per_address": each.to_string(), "total": total.to_string() })),
+    );
     if let Some(hooks) = settings.hooks {
         report.line("hooks", hooks);
     }
+    report.field("hooks", settings.hooks.map(|hooks| hooks.to_string()));
 }
 
 /// Adds each token's price in the last one, and its place in the range. A person gets the pool file's

@@ -6,6 +6,7 @@ use clp_client::{
     Client, U256,
     input::number::parse_units,
     locate::Location,
+    network::gas_money,
     stylus::Liveness,
     upkeep::{self, Needed},
 };
@@ -15,7 +16,7 @@ use super::{args::NodeArgs, send::SendArgs};
 use crate::output::{Report, decimal, warn};
 
 /// With fewer days left than this, a program should be renewed.
-pub const RENEW_WITHIN_DAYS: u64 = 60;
+const RENEW_WITHIN_DAYS: u64 = 60;
 
 #[derive(Args)]
 struct Target {
@@ -44,7 +45,7 @@ pub struct Keepalive {
 pub struct Cache {
     #[command(flatten)]
     target: Target,
-    /// The bid in ETH for each program, which is not returned. A guarded pool has two [default: the least that wins, if that is zero]
+    /// The bid for each program, in ETH or the chain's own gas token. It is not returned. A guarded pool has two [default: the least that wins, if that is zero]
     #[arg(long, value_name = "ETH", value_parser = |text: &str| parse_units(text, 18))]
     bid: Option<U256>,
 }
@@ -61,8 +62,23 @@ impl Target {
     }
 }
 
-pub fn days_left(program: &Needed) -> u64 {
+fn days_left(program: &Needed) -> u64 {
     if let Liveness::Active(seconds) = program.liveness { seconds / 86_400 } else { 0 }
+}
+
+/// What needs a person, of the programs that the pool cannot do without.
+pub fn troubles(programs: &[Needed]) -> Vec<String> {
+    let mut troubles = Vec::new();
+    for program in programs.iter().filter(|program| program.is_vital) {
+        let title = program.role.title();
+        if days_left(program) < RENEW_WITHIN_DAYS {
+            troubles.push(format!("the {title} is {}; run `clp keepalive`", program.liveness));
+        }
+        if !program.cached {
+            troubles.push(format!("the {title} is not cached, or was evicted; run `clp cache`"));
+        }
+    }
+    troubles
 }
 
 /// Adds each program's state. The top-level fields are those of the vital program that is worst off.
@@ -127,15 +143,20 @@ impl Cache {
                 .filter(|program| program.is_vital && !(program.cached && program.liveness.is_active()));
             let steps =
                 due.map(|program| program.cache_step(client, self.bid)).collect::<Result<Vec<_>, _>>()?;
-            let Some(highest) = steps.iter().map(|step| step.tx.value).max() else { return Ok(()) };
+            let Some(highest) = steps.iter().map(|step| step.tx.value).max() else {
+                return self.target.send.write_batch(client, &[], report);
+            };
             let agreed = self.bid.is_some() || highest.is_zero() || self.target.send.dry_run;
             ensure!(
                 agreed,
-                "the least bid that wins is {0} ETH; to pay it for each program, give --bid {0}",
+                "the least bid that wins is {}; to pay it for each program, give --bid {}",
+                gas_money(client.chain_id, highest),
                 decimal(highest)
             );
             let total = steps.iter().fold(U256::ZERO, |sum, step| sum.saturating_add(step.tx.value));
-            report.line("bid", format!("{} ETH in all", decimal(total))).field("bid", total.to_string());
+            report
+                .line("bid", format!("{} in all", gas_money(client.chain_id, total)))
+                .field("bid", total.to_string());
             self.target.send.execute(client, &steps, report).map(drop)
         })
     }

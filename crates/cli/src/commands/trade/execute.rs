@@ -40,7 +40,7 @@ impl Trade {
         report: &mut Report,
     ) -> Result<()> {
         if route.legs().is_empty() {
-            return Ok(());
+            return self.send.write_batch(client, &[], report);
         }
         let order = route.plan(client, pools, self.slippage.slippage)?;
         report.field("limits", strings(&order.limit));
@@ -50,7 +50,7 @@ impl Trade {
         // A script that captures any of the streams, or asks for JSON, is not asked.
         let is_watched =
             io::stdin().is_terminal() && io::stdout().is_terminal() && io::stderr().is_terminal();
-        if is_watched && !(self.yes || self.json || self.send.dry_run) {
+        if is_watched && self.send.sends() && !(self.yes || self.json) {
             confirm(&format!("{swaps}\n{}", report.text()))?;
         }
         self.send.trade(client, &order.steps, assets, &(0..assets.len()).collect::<Vec<_>>(), report)

@@ -96,6 +96,7 @@ impl Trade {
                 self.solve(&source, &states, Some((client, &pools)))
             });
         }
+        ensure!(!self.send.writes_batch(), "--unsigned needs --execute");
         let states = names.iter().map(|name| self.node.state(name)).collect::<Result<Vec<_>>>()?;
         for (index, state) in states.iter().enumerate() {
             let twin = |other: &PoolState| {
