@@ -84,6 +84,40 @@ impl Desk {
         format!("plain-{pool}")
     }
 
+    /// A node on which the first release has deployed its pools, with their files.
+    pub fn with_first_release() -> Self {
+        let desk = Self::with_node("--v3");
+        desk.add("v1");
+        for transaction in clp_oracle::json_lines(&desk.read("transactions.jsonl")) {
+            desk.rpc("eth_sendTransaction", json!([transaction]));
+        }
+        desk
+    }
+
+    /// Signs with the key 1 from now on, and returns its funded account.
+    pub fn use_key(&mut self) -> Address {
+        let account = "0x7E5F4552091A69125d5DfCb7b8C2659029395Bdf".parse().unwrap();
+        self.rpc("anvil_setBalance", json!([account, "0x56bc75e2d63100000"]));
+        for (_, _, token) in clp_client::network::EXAMPLE_TOKENS {
+            let mint = clp::sandbox::mintCall { to: account, amount: U256::ONE << 100 };
+            self.client().send(&clp_client::Tx::call(token, &mint)).unwrap();
+        }
+        self.env.push(("CLP_PRIVATE_KEY", format!("{:064x}", 1)));
+        account
+    }
+
+    /// Runs a command that must print its findings and then fail, and returns its message.
+    #[track_caller]
+    pub fn finds(&self, line: &str, cause: &str) -> String {
+        let output = self.run(line, b"");
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert!(
+            output.status.code() == Some(1) && message.contains(cause) && !output.stdout.is_empty(),
+            "clp {line}: wanted {cause:?} in: {message}"
+        );
+        message
+    }
+
     pub fn wait(&self, days: u64) {
         self.rpc("evm_increaseTime", json!([days * 86_400]));
         self.rpc("evm_mine", json!([]));

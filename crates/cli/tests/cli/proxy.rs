@@ -22,6 +22,8 @@ pub enum Fate {
     Stale,
     /// This is the reply to each of its calls, and no node hears of it.
     Reply(Value),
+    /// It passes, but each call of this method gets this result.
+    Answer(&'static str, Value),
 }
 
 type Rule = Box<dyn FnMut(usize, &Value) -> Fate + Send>;
@@ -85,6 +87,15 @@ impl State {
                     let mut reply = reply.clone();
                     reply["id"] = call["id"].clone();
                     reply
+                };
+                request
+                    .as_array()
+                    .map_or_else(|| reply_to(&request), |batch| batch.iter().map(reply_to).collect())
+            }
+            Fate::Answer(method, result) => {
+                let reply_to = |call: &Value| match call["method"] == *method {
+                    true => json!({ "jsonrpc": "2.0", "id": call["id"], "result": result }),
+                    false => post(node, call),
                 };
                 request
                     .as_array()
