@@ -11,7 +11,7 @@ cargo fmt --all --check
 step "Solhint"
 npm ci --prefix scripts/lint --ignore-scripts --no-audit --no-fund
 scripts/lint/node_modules/.bin/solhint --disc --noPoster --config scripts/lint/solhint.js --max-warnings 0 \
-  'contracts/solidity/*.sol' abi/ClpKernel.sol 'examples/solidity/*.sol'
+  'contracts/solidity/**/*.sol' abi/ClpKernel.sol 'examples/solidity/*.sol'
 
 step "ruint has the fixes for RUSTSEC-2025-0137 and RUSTSEC-2026-0220"
 awk -F'[".]' '/^name = "ruint"$/ { getline; found = 1; if ($2 == 1 && $3 < 20) old = 1 } END { exit old || !found }' Cargo.lock

@@ -6,12 +6,13 @@ module.exports = {
     // A front forwards calls, and its swaps are in assembly for gas.
     "avoid-low-level-calls": "off",
     "no-inline-assembly": "off",
-    // Names, reasons and events are fixed by Balancer's and the ERCs' interfaces.
+    // Names, reasons, events and structs are fixed by Balancer's, Uniswap's and the ERCs' interfaces.
     "const-name-snakecase": "off",
     "func-name-mixedcase": "off",
     "immutable-vars-naming": "off",
     "gas-custom-errors": "off",
     "gas-indexed-events": "off",
+    "gas-struct-packing": "off",
     // The gas snapshot decides these.
     "gas-calldata-parameters": "off",
     "gas-increment-by-one": "off",

@@ -153,6 +153,23 @@ alloy_sol_types::sol! {
         function removeLiquidityRecovery(address pool, uint256 bptIn, uint256[] minAmountsOut) external payable returns (uint256[]);
     }
 
+    interface IPoolManager {
+        struct PoolKey { address currency0; address currency1; uint24 fee; int24 tickSpacing; address hooks; }
+
+        event Transfer(address caller, address indexed from, address indexed to, uint256 indexed id, uint256 amount);
+        error WrappedError(address target, bytes4 selector, bytes reason, bytes details);
+
+        function protocolFeeController() external view returns (address);
+    }
+
+    interface IUniversalRouter {
+        /// Of either kind: the amount is what is given, and the limit is on the other side.
+        struct SingleSwap { IPoolManager.PoolKey key; bool zeroForOne; uint128 amount; uint128 limit; bytes hookData; }
+
+        function poolManager() external view returns (address);
+        function execute(bytes commands, bytes[] inputs, uint256 deadline) external payable;
+    }
+
     interface IPermit2 {
         function allowance(address owner, address token, address spender) external view returns (uint160 amount, uint48 expiry, uint48 nonce);
         function approve(address token, address spender, uint160 amount, uint48 expiry) external;

@@ -159,6 +159,26 @@ exported! {
         function setCapParams(CapParams calldata params) external;
     }
 
+    /// All that defines a hook on Uniswap v4.
+    struct HookConfig {
+        PoolConfig pool;
+        uint256[3] packedCurve;
+        V2Controls controls;
+        uint256 protocolFee;
+        address protocolFeeRecipient;
+    }
+
+    /// What `clp` calls of the hook and its factory. The hook's controls have the V2 pool's selectors.
+    interface IHook {
+        function create(HookConfig calldata config, bytes32 salt, uint256[] calldata deposit) external payable returns (address);
+        function fund(address payer, uint256[] calldata amounts) external payable returns (uint256);
+        function join(uint256 shares, uint256[] calldata most, address recipient, uint256 deadline) external payable returns (uint256[] memory);
+        function exit(uint256 shares, uint256[] calldata least, address recipient, uint256 deadline) external returns (uint256[] memory);
+        function getContracts() external view returns (address poolManager, address kernel);
+        function getTokens() external view returns (address[] memory tokens, address[] memory rateProviders, uint256[] memory reserves);
+        function getProtocolFee() external view returns (uint256 percentage, address recipient, uint256 lastInvariant);
+    }
+
     struct PoolSwapParams {
         uint8 kind;
         uint256 amountGivenScaled18;
