@@ -58,6 +58,13 @@ pub const V3: Packages = Packages {
     lock: include_str!("../npm/v3/package-lock.json"),
 };
 
+/// Uniswap v4's compiled contracts. Some are under BUSL-1.1, so they are for the embedded chain only.
+pub const UNISWAP: Packages = Packages::new(
+    "uniswap",
+    include_str!("../npm/uniswap/package.json"),
+    include_str!("../npm/uniswap/package-lock.json"),
+);
+
 fn cache_root() -> Result<PathBuf> {
     let base =
         || env::var_os("XDG_CACHE_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".cache")));
@@ -92,6 +99,16 @@ fn run(command: &mut Command, input: &str) -> Result<Vec<u8>> {
 }
 
 impl Packages {
+    /// The packages of a manifest and its lock file.
+    pub const fn new(name: &'static str, manifest: &'static str, lock: &'static str) -> Self {
+        Self { name, manifest, lock }
+    }
+
+    /// What a script that uses these packages prints for `input`.
+    pub fn node(&self, script: &str, input: &str) -> Result<Vec<u8>> {
+        run(Command::new("node").args(["-e", script]).current_dir(self.install()?), input)
+    }
+
     fn folder(&self) -> Result<PathBuf> {
         Ok(cache_root()?.join(format!("npm-{}-{}", self.name, short_hash(self.lock))))
     }
@@ -101,7 +118,7 @@ impl Packages {
         fs::create_dir_all(&folder)
             .with_context(|| format!("cannot create the cache {}", folder.display()))?;
         make_once(&folder.join("installed"), || {
-            eprintln!("Installing Balancer {}'s packages from npm, once.", self.name.to_uppercase());
+            eprintln!("Installing the packages for {} from npm, once.", self.name);
             fs::write(folder.join("package.json"), self.manifest)?;
             fs::write(folder.join("package-lock.json"), self.lock)?;
             let flags = ["ci", "--ignore-scripts", "--legacy-peer-deps", "--no-audit", "--no-fund"];
@@ -158,6 +175,27 @@ pub fn v2_deployment(task: &str, name: &str) -> Result<Artifact> {
         .install()?
         .join(format!("node_modules/@balancer-labs/v2-deployments/dist/tasks/{task}/artifact/{name}.json"));
     Ok(serde_json::from_slice(&fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?)?)
+}
+
+/// A contract as Uniswap has compiled it, by its file under `@uniswap`.
+pub fn uniswap_contract(file: &str) -> Result<Artifact> {
+    let path = UNISWAP.install()?.join("node_modules/@uniswap").join(file);
+    let value: Value =
+        serde_json::from_slice(&fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?)?;
+    // Foundry's files have an object where Hardhat's have the code itself.
+    let code = value["bytecode"]["object"].as_str().or(value["bytecode"].as_str());
+    Ok(Artifact { abi: value["abi"].clone(), bytecode: code.context("it has no bytecode")?.parse()? })
+}
+
+/// A contract of Uniswap's `v4-core`, such as its routers for tests.
+pub fn uniswap_core(name: &str) -> Result<Artifact> {
+    uniswap_contract(&format!("v4-core/out/{name}.sol/{name}.json"))
+}
+
+/// Permit2, without the rest of Balancer V3.
+pub fn permit2() -> Result<Artifact> {
+    let (compiler, input) = v3_job("Permit2", 1_000_000);
+    V3.solc(compiler, &input, "Permit2")
 }
 
 /// What a chain needs of Balancer V2.

@@ -28,7 +28,10 @@ use clp_devnode::{Config, Server};
 use clp_math::Params;
 use serde_json::{Value, json};
 
-use crate::artifacts::{self, Artifact, V2Contracts};
+use crate::{
+    artifacts::{self, Artifact, V2Contracts},
+    uniswap::Uniswap,
+};
 
 sol! {
     /// The test token's faucet.
@@ -52,6 +55,8 @@ pub struct Addresses {
     pub router: Address,
     /// Permit2, or zero.
     pub permit2: Address,
+    /// Uniswap v4, if it is there.
+    pub uniswap: Option<Uniswap>,
 }
 
 /// A chain with Balancer on it.
@@ -82,6 +87,12 @@ impl Sandbox {
     /// Deploys Balancer through `client`.
     pub fn new(client: Client, server: Option<Server>, with_v3: bool) -> Result<Self> {
         Self { client, addresses: Addresses::default(), server, guarded: false }.with_balancer(with_v3)
+    }
+
+    /// Adds Uniswap v4.
+    pub fn with_uniswap(mut self) -> Result<Self> {
+        self.addresses.uniswap = Some(Uniswap::deploy(&self)?);
+        Ok(self)
     }
 
     fn with_balancer(mut self, with_v3: bool) -> Result<Self> {
@@ -154,7 +165,11 @@ impl Sandbox {
 
     /// A vault's address.
     pub fn vault_address(&self, vault: Vault) -> Address {
-        if vault == Vault::V2 { self.addresses.v2_vault } else { self.addresses.v3_vault }
+        match vault {
+            Vault::V2 => self.addresses.v2_vault,
+            Vault::V3 => self.addresses.v3_vault,
+            Vault::V4 => self.addresses.uniswap.map_or(Address::ZERO, |uniswap| uniswap.manager),
+        }
     }
 
     /// Deploys a test token.
@@ -175,19 +190,39 @@ impl Sandbox {
         self.send(&Tx::call(token, &mintCall { to, amount }))
     }
 
-    /// What an account sends to let both vaults take a token without limit.
+    /// What an account sends to let each vault and router take a token without limit.
     pub fn approvals(&self, token: Address) -> Vec<Tx> {
-        let Addresses { v2_vault, permit2, router, .. } = self.addresses;
+        let Addresses { v2_vault, permit2, router, uniswap, .. } = self.addresses;
         let approve = |spender: Address| Tx::call(token, &IERC20::approveCall { spender, amount: U256::MAX });
-        let permit = Tx::call(
-            permit2,
-            &IPermit2::approveCall { token, spender: router, amount: U160::MAX, expiry: U48::MAX },
-        );
-        if router.is_zero() {
-            vec![approve(v2_vault)]
-        } else {
-            vec![approve(v2_vault), approve(permit2), permit]
+        let permit = |permit2: Address, spender: Address| {
+            [
+                approve(permit2),
+                Tx::call(
+                    permit2,
+                    &IPermit2::approveCall { token, spender, amount: U160::MAX, expiry: U48::MAX },
+                ),
+            ]
+        };
+        let mut txs = Vec::from_iter((!v2_vault.is_zero()).then(|| approve(v2_vault)));
+        if !router.is_zero() {
+            txs.extend(permit(permit2, router));
         }
+        if let Some(uniswap) = uniswap {
+            txs.extend(permit(network::PERMIT2, uniswap.router));
+            txs.extend([uniswap.bare_router, uniswap.liquidity_router].map(approve));
+        }
+        txs
+    }
+
+    /// Creates a pool. A hook also gets the admin's allowances, since it takes deposits itself.
+    pub fn create(&self, new: &NewPool) -> Result<clp_client::Receipt> {
+        let (receipt, spender) = (self.client.send(&new.step().tx)?, new.address());
+        for &token in
+            new.config.tokens.iter().filter(|token| new.toolkit.vault == Vault::V4 && !token.is_zero())
+        {
+            self.send(&Tx::call(token, &IERC20::approveCall { spender, amount: U256::MAX }))?;
+        }
+        Ok(receipt)
     }
 
     /// Gives the admin plenty of a test token, and lets both vaults take it.
@@ -233,7 +268,8 @@ impl Sandbox {
 
     /// Reads a pool.
     pub fn pool(&self, address: Address) -> Result<LivePool> {
-        Ok(LivePool::load(&self.client, address, Some(self.addresses.router))?)
+        let router = Some(self.addresses.router).filter(|_| self.server.is_none());
+        Ok(LivePool::load(&self.client, address, router)?)
     }
 
     /// Lets the admin do what has this id.

@@ -21,7 +21,7 @@ use crate::{
 /// A token as people see it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Asset {
-    /// Its address; zero if a pool file gives none.
+    /// Its address. Zero is native ether, or a token for which a pool file gives none.
     pub address: Address,
     /// Its symbol: the chain's, or without a chain the pool file's. This is untrusted text.
     pub symbol: String,
@@ -72,6 +72,9 @@ impl Asset {
         address: Address,
         (decimals, symbol): (Result<u8>, Result<Bytes>),
     ) -> Result<Self> {
+        if address.is_zero() {
+            return Ok(Self::new(address, "ETH", 18));
+        }
         let none =
             || Error::blocked(format!("there is no token at {address}: it does not tell its decimals"));
         let decimals = decimals.answered()?.ok_or_else(none)?;

@@ -39,12 +39,12 @@ fn compiled(name: &str) -> &'static Compiled {
     &ALL[name]
 }
 
-/// The front of a vault's guarded pools.
+/// The front of a vault's guarded pools, or on Uniswap the hook.
 pub fn front(vault: Vault) -> &'static Compiled {
-    compiled(&format!("FrontV{}", vault as u8))
+    compiled(["FrontV2", "FrontV3", "ClpHook"][vault as usize - 2])
 }
 
 /// The factory of a vault's guarded pools.
 pub fn factory(vault: Vault) -> &'static Compiled {
-    compiled(&format!("FactoryV{}", vault as u8))
+    compiled(["FactoryV2", "FactoryV3", "HookFactory"][vault as usize - 2])
 }

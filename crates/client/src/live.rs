@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use alloy::primitives::{Address, U256};
+use alloy::primitives::{Address, B256, U256};
 use clp_abi::{
-    IGuardedPool,
+    IGuardedPool, IHook,
     external::IRateProvider,
     layout::{Slot, header},
 };
@@ -20,7 +20,7 @@ use crate::{
     pool::PoolState,
     storage::{Fields, Words, low_address},
     stylus::{Liveness, is_program},
-    venue::{BalancerV2, Books, Place, Vault, Venue},
+    venue::{BalancerV2, Books, Place, UniswapV4, Vault, Venue},
 };
 
 const DEFINITION: Fields =
@@ -98,23 +98,34 @@ impl LivePool {
     /// Reads the pool at `address`. Without a `router`, a V3 pool is traded through Arbitrum One's.
     pub fn load(client: &Client, address: Address, router: Option<Address>) -> Result<Self> {
         let programs = query::view(address, IGuardedPool::getProgramsCall {});
-        let (code, programs, words) =
-            client.read((query::code(address), programs, Words::query(address, DEFINITION)))?;
+        let (code, programs, hook, words) = client.read((
+            query::code(address),
+            programs,
+            query::view(address, IHook::getContractsCall {}),
+            Words::query(address, DEFINITION),
+        ))?;
         let (code, words) = (code?, Words::from_answers(DEFINITION, words)?);
         require!(!code.is_empty(), "there is no contract at {address} on {}", chain_title(client.chain_id));
         let no_pool = || Error::blocked(format!("{address} is not a stylus-clp pool"));
-        let (program, kernel) = match is_program(&code) {
-            true => (address, None),
-            false => {
-                programs.answered()?.map(|named| (named.program, Some(named.kernel))).ok_or_else(no_pool)?
-            }
+        let place = |vault: Address, pool_id: Option<B256>| Place { pool: address, vault, pool_id, router };
+        let (venue, (program, kernel), (name, symbol, params)) = if let Some(named) = hook.answered()? {
+            let definition = UniswapV4::definition(client, address)?.ok_or_else(no_pool)?;
+            (Vault::V4.venue(place(named.poolManager, None)), (named.kernel, Some(named.kernel)), definition)
+        } else {
+            let programs = match is_program(&code) {
+                true => (address, None),
+                false => programs
+                    .answered()?
+                    .map(|named| (named.program, Some(named.kernel)))
+                    .ok_or_else(no_pool)?,
+            };
+            let (params, registration) = (words.params().ok_or_else(no_pool)?, words.at(Slot::Vault, 0));
+            // Only a V2 pool keeps its own fee, which is never zero.
+            let kind = if words.header(header::SWAP_FEE) != 0 { Vault::V2 } else { Vault::V3 };
+            let venue = kind
+                .venue(place(low_address(registration), Some(BalancerV2::pool_id(address, registration))));
+            (venue, programs, (words.text(Slot::Name), words.text(Slot::Symbol), params))
         };
-        let (params, registration) = (words.params().ok_or_else(no_pool)?, words.at(Slot::Vault, 0));
-
-        // Only a V2 pool keeps its own fee, which is never zero.
-        let kind = if words.header(header::SWAP_FEE) != 0 { Vault::V2 } else { Vault::V3 };
-        let pool_id = Some(BalancerV2::pool_id(address, registration));
-        let venue = kind.venue(Place { pool: address, vault: low_address(registration), pool_id, router });
         let books = venue.books(client).answered()?;
         let count = params.kind().token_count();
         let whole = |books: &Books| {
@@ -127,8 +138,8 @@ impl LivePool {
             read_tokens(client, &books.tokens, &books.rate_providers, states)?;
         Ok(Self {
             address,
-            name: words.text(Slot::Name),
-            symbol: words.text(Slot::Symbol),
+            name,
+            symbol,
             venue,
             params,
             assets,

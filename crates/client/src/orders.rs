@@ -112,7 +112,8 @@ impl LivePool {
         let payment =
             |index: usize| Payment { asset: &self.assets[index], needed: quoted[index], most: limit[index] };
         let payments: Vec<_> = (0..quoted.len()).map(payment).collect();
-        let mut steps = self.venue.payment_steps(client, &payments, client.deadline(self.books.time))?;
+        let deadline = client.deadline(self.books.time);
+        let mut steps = self.venue.deposit_steps(client, &payments, deadline)?;
         if let Some([each, total]) = self.books.settings.cap {
             let room = each.saturating_sub(self.shares_held(client)?).min(total.saturating_sub(*supply));
             require!(
@@ -124,7 +125,7 @@ impl LivePool {
         }
         steps.push(Step::new(
             "join",
-            self.venue.join(client.account, &self.books.tokens, shares, &limit),
+            self.venue.join_by(client.account, &self.books.tokens, shares, &limit, deadline),
             400_000,
         ));
         Ok(Order { quoted, limit, steps })

@@ -5,7 +5,7 @@ use alloy::{
     sol_types::SolError,
 };
 use clp_abi::{
-    IFactory, IGuardedFactory, IGuardedPool,
+    IFactory, IGuardedFactory, IGuardedPool, IHook,
     external::{IArbWasm, IArbWasmCache, ICacheManager},
 };
 use serde_json::Value;
@@ -63,13 +63,14 @@ pub struct Needed {
 
 /// The programs that the pool, factory or program at `address` runs. None needs to run for this.
 pub(crate) fn programs_at(client: &Client, address: Address) -> Result<Vec<(Role, Address)>> {
-    let (code, first, second, of_pool, program, kernel) = client.read((
+    let (code, first, second, of_pool, program, kernel, of_hook) = client.read((
         query::code(address),
         query::storage(address, U256::ZERO),
         query::storage(address, U256::ONE),
         view(address, IGuardedPool::getProgramsCall {}),
         view(address, IFactory::getProgramCall {}),
         view(address, IGuardedFactory::getKernelCall {}),
+        view(address, IHook::getContractsCall {}),
     ))?;
     let (code, first, second) = (code?, first?, second?);
     require!(!code.is_empty(), "there is no contract at {address} on {}", chain_title(client.chain_id));
@@ -83,10 +84,12 @@ pub(crate) fn programs_at(client: &Client, address: Address) -> Result<Vec<(Role
             vec![(Role::Pool, address)]
         });
     }
-    let pair = of_pool.answered()?.map(Into::into).or(program.answered()?.zip(kernel.answered()?));
-    let (program, kernel) =
-        pair.ok_or_else(|| Error::blocked(format!("{address} is not a stylus-clp pool")))?;
-    Ok(vec![(Role::Pool, program), (Role::Kernel, kernel)])
+    let (program, kernel) = match of_pool.answered()? {
+        Some(named) => (Some(named.program), Some(named.kernel)),
+        None => (program.answered()?, kernel.answered()?.or(of_hook.answered()?.map(|named| named.kernel))),
+    };
+    let kernel = kernel.ok_or_else(|| Error::blocked(format!("{address} is not a stylus-clp pool")))?;
+    Ok(program.map(|program| (Role::Pool, program)).into_iter().chain([(Role::Kernel, kernel)]).collect())
 }
 
 /// Every program that a pool or factory needs, and that of the factory in the pool's record.

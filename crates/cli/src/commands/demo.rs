@@ -27,19 +27,26 @@ pub struct Demo {
     /// Show Balancer V3 too, even if it must be built first, which takes a few minutes once
     #[arg(long)]
     v3: bool,
+    /// Show Uniswap v4 too, through its real PoolManager and Universal Router
+    #[arg(long)]
+    uniswap: bool,
 }
 
 impl Demo {
     pub fn run(self) -> Result<()> {
         let with_v3 = self.v3 || artifacts::v3_is_built();
         let sandbox = Sandbox { guarded: true, ..Sandbox::embedded(Config::default(), with_v3)? };
+        let sandbox = if self.uniswap { sandbox.with_uniswap()? } else { sandbox };
         // USDC, DAI and USDT, in the order of their addresses.
         let mut tokens = Vec::new();
         for (symbol, decimals, address) in [0, 2, 1].map(|index| EXAMPLE_TOKENS[index]) {
             tokens.push(sandbox.token(symbol, decimals, Some(address))?);
             sandbox.fund(address)?;
         }
-        for vault in [Vault::V2, Vault::V3].into_iter().take(1 + usize::from(with_v3)) {
+        for vault in [Some(Vault::V2), with_v3.then_some(Vault::V3), self.uniswap.then_some(Vault::V4)]
+            .into_iter()
+            .flatten()
+        {
             sandbox.install(vault, true)?;
             for (kind, ..) in CURVES {
                 Tour::start(&sandbox, vault, kind, &tokens[..kind.token_count()])?.run()?;
@@ -49,6 +56,9 @@ impl Demo {
             "The pools are guarded. Gas is that of their own frames, cached. The Solidity figures are for the same",
         )?;
         say("parameters with 18-decimal tokens. Each swap paid exactly what `clp quote` said.")?;
+        if !self.uniswap {
+            say("For Uniswap v4 as well, add --uniswap.")?;
+        }
         if with_v3 {
             Ok(())
         } else {
@@ -68,7 +78,7 @@ struct Tour<'a> {
 impl<'a> Tour<'a> {
     fn start(sandbox: &'a Sandbox, vault: Vault, kind: CurveKind, tokens: &'a [Address]) -> Result<Self> {
         let new_pool = sandbox.new_pool(vault, &scenario::params(kind), tokens, scenario::SWAP_FEE);
-        sandbox.client.send(&new_pool.step().tx)?;
+        sandbox.create(&new_pool)?;
         Ok(Self { sandbox, pool: sandbox.pool(new_pool.address())?, tokens, rows: Vec::new() })
     }
 
@@ -103,17 +113,12 @@ impl<'a> Tour<'a> {
                 format!("{} shares, for half of the swap fees", decimal(minted)),
             ]);
         } else {
-            client.send(&Tx::call(
-                address,
-                &IPool::approveCall { spender: self.sandbox.addresses.router, amount: shares },
-            ))?;
+            if let Some(spender) = venue.place().router.filter(|_| venue.kind() == Vault::V3) {
+                client.send(&Tx::call(address, &IPool::approveCall { spender, amount: shares }))?;
+            }
             self.step("exit", "exit", &exit)?;
         }
-        say(format!(
-            "{} on Balancer V{}, at {address}",
-            curve_title(self.pool.params.kind()),
-            venue.kind() as u8
-        ))?;
+        say(format!("{} on {}, at {address}", curve_title(self.pool.params.kind()), venue.kind().title()))?;
         say(format!("{}\n", table(&["step", "amounts", "gas", "Solidity"], &self.rows)))
     }
 

@@ -108,8 +108,11 @@ fn summary(client: &Client, plan: &Plan) -> Result<Report> {
         .line("pool", format!("{}, at {}", state.name, plan.place.pool))
         .field("pool", plan.place.pool.to_string());
     let (curve, fee) = (curve_title(state.params.kind()), percent(state.swap_fee));
-    report.line("curve", format!("{curve} on Balancer V{}, fee {fee}", state.vault as u8));
-    report.line("Vault", plan.place.vault);
+    report.line("curve", format!("{curve} on {}, fee {fee}", state.vault.title()));
+    report.line("held by", plan.place.vault);
+    if state.vault == Vault::V4 {
+        report.line("protocol fee", percent(plan.new_pool.controls.protocol_fee));
+    }
     report_form(plan.guarded, &mut report);
     for &index in &state.order {
         let (asset, token) = (&state.assets[index], &state.tokens[index]);

@@ -66,6 +66,9 @@ pub struct Design {
     /// Balancer's version, 2 or 3
     #[arg(long, default_value = "2")]
     vault: Vault,
+    /// The venue, in place of --vault: uniswap-v4, balancer-v2 or balancer-v3
+    #[arg(long, value_parser = Vault::of_venue, conflicts_with = "vault")]
+    venue: Option<Vault>,
     /// The share token's name [default: from the curve and tokens]
     #[arg(long)]
     name: Option<String>,
@@ -228,7 +231,10 @@ impl Design {
             quoted(&name),
             quoted(&symbol)
         );
-        writeln!(text, "vault = {}\ncurve = \"{curve}\"\nfee = {}\n", self.vault as u8, quoted(&self.fee))?;
+        let venue = self
+            .venue
+            .map_or(format!("vault = {}", self.vault as u8), |venue| format!("venue = \"{}\"", venue.id()));
+        writeln!(text, "{venue}\ncurve = \"{curve}\"\nfee = {}\n", quoted(&self.fee))?;
         let prices = [
             ("min_price", self.range.first()),
             ("max_price", self.range.get(1)),

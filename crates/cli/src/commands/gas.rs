@@ -18,6 +18,9 @@ pub struct Gas {
     /// Only this vault, 2 or 3. Balancer V3 takes a few minutes to build, once [default: both; with --profile, 2]
     #[arg(long)]
     vault: Option<Vault>,
+    /// The venue, in place of --vault. With uniswap-v4, each swap is compared with one on an ordinary pool
+    #[arg(long, value_parser = Vault::of_venue, conflicts_with = "vault")]
+    venue: Option<Vault>,
     /// Measure guarded pools in place of plain ones
     #[arg(long)]
     guarded: bool,
@@ -40,7 +43,7 @@ impl Gas {
         if self.profile {
             return self.print_profile();
         }
-        let vaults = self.vault.map_or(vec![Vault::V2, Vault::V3], |vault| vec![vault]);
+        let vaults = self.vault.or(self.venue).map_or(vec![Vault::V2, Vault::V3], |vault| vec![vault]);
         let rows = vaults
             .into_iter()
             .map(|vault| gas::measure(vault, self.guarded))
@@ -51,13 +54,18 @@ impl Gas {
             let lines = rows.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>()?;
             return say(format!("[\n{}\n]", lines.join(",\n")));
         }
-        let header =
-            ["vault", "curve", "step", "pool", "uncached", "Solidity", "transaction", "uncached", "Solidity"];
+        let other = if self.venue == Some(Vault::V4) { "ordinary" } else { "Solidity" };
+        let header = ["vault", "curve", "step", "pool", "uncached", other, "transaction", "uncached", other];
         say(table(&header, &rows.iter().map(cells).collect::<Vec<_>>()))
     }
 
     fn print_profile(&self) -> Result<()> {
-        let causes = gas::profile(self.vault.unwrap_or(Vault::V2), self.guarded, self.curve, &self.step)?;
+        let causes = gas::profile(
+            self.vault.or(self.venue).unwrap_or(Vault::V2),
+            self.guarded,
+            self.curve,
+            &self.step,
+        )?;
         if self.json {
             return say(json!(
                 causes.iter().map(|(cause, gas)| json!({ "cause": cause, "gas": gas })).collect::<Vec<_>>()
@@ -76,7 +84,11 @@ impl Gas {
 
 fn cells(row: &Row) -> Vec<String> {
     let pool = [Some(row.pool_cached), Some(row.pool_uncached), row.solidity_pool];
-    let figures = pool.into_iter().chain([Some(row.tx_cached), Some(row.tx_uncached), row.solidity_tx]);
+    let figures = pool.into_iter().chain([
+        Some(row.tx_cached),
+        Some(row.tx_uncached),
+        row.solidity_tx.or(row.tx_plain),
+    ]);
     let names = [format!("V{}", row.vault), row.curve.clone(), row.step.clone()];
     names.into_iter().chain(figures.map(|gas| gas.map_or("-".to_owned(), grouped))).collect()
 }

@@ -57,11 +57,12 @@ pub fn describe(pool: &PoolState) -> Result<Report> {
     report.line("name", &pool.name).field("name", pool.name.clone());
     report.line(
         "curve",
-        format!("{} for Balancer V{}, fee {}", curve_title(kind), pool.vault as u8, percent(pool.swap_fee)),
+        format!("{} for {}, fee {}", curve_title(kind), pool.vault.title(), percent(pool.swap_fee)),
     );
     report
         .field("curve", curve_id(kind))
         .field("vault", pool.vault as u8)
+        .field("venue", pool.vault.id())
         .field("swap_fee", pool.swap_fee.to_string());
     for (name, value) in kind.param_names().iter().zip(pool.params.values()) {
         report.line(name, decimal(value));

@@ -28,6 +28,9 @@ pub struct Node {
     /// As --balancer, and build V3 first if need be, which takes a few minutes once
     #[arg(long)]
     v3: bool,
+    /// Start with Uniswap v4 and the example files' tokens, at their addresses of Arbitrum One
+    #[arg(long)]
+    uniswap: bool,
     /// Start with the example files' tokens, but without Balancer
     #[arg(long)]
     tokens: bool,
@@ -92,13 +95,21 @@ impl Node {
             true => Sandbox::embedded(config, self.v3 || artifacts::v3_is_built())?,
             false => Sandbox::bare(config)?,
         };
-        let Addresses { v2_vault, v3_vault, router, .. } = sandbox.addresses;
+        let sandbox = if self.uniswap { sandbox.with_uniswap()? } else { sandbox };
+        let Addresses { v2_vault, v3_vault, router, uniswap, .. } = sandbox.addresses;
+        if let Some(uniswap) = uniswap {
+            report
+                .line("PoolManager", uniswap.manager)
+                .line("Universal Router", uniswap.router)
+                .line("Quoter", uniswap.quoter);
+        }
         for (name, address) in [("V2 Vault", v2_vault), ("V3 Vault", v3_vault), ("V3 Router", router)] {
             if !address.is_zero() {
                 report.line(name, address);
             }
         }
-        for (symbol, decimals, address) in EXAMPLE_TOKENS.into_iter().filter(|_| with_balancer || self.tokens)
+        for (symbol, decimals, address) in
+            EXAMPLE_TOKENS.into_iter().filter(|_| with_balancer || self.uniswap || self.tokens)
         {
             sandbox.token(symbol, decimals, Some(address))?;
             for account in ACCOUNTS {

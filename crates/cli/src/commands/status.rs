@@ -68,10 +68,10 @@ impl Status {
 }
 
 fn report_pool(pool: &LivePool, report: &mut Report) -> Result<()> {
-    let (kind, version, books) = (pool.params.kind(), pool.venue.kind() as u8, &pool.books);
+    let (kind, venue, books) = (pool.params.kind(), pool.venue.kind(), &pool.books);
     report.line("name", &pool.name).field("name", pool.name.clone());
-    report.line("curve", format!("{} on Balancer V{version}", curve_title(kind)));
-    report.field("curve", curve_id(kind)).field("vault", version);
+    report.line("curve", format!("{} on {}", curve_title(kind), venue.title()));
+    report.field("curve", curve_id(kind)).field("vault", venue as u8).field("venue", venue.id());
     report_form(pool.is_guarded(), report);
     let paused = match (books.vault_paused, books.pool_paused) {
         (true, _) => "yes, with the whole Vault; exits still work",

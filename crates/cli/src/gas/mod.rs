@@ -1,5 +1,6 @@
 //! Gas measurements on the embedded chain.
 
+mod hook;
 mod profile;
 pub mod scenario;
 
@@ -27,7 +28,7 @@ use crate::sandbox::Sandbox;
 /// A step's gas.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Row {
-    /// 2 or 3.
+    /// 2 or 3 for Balancer, and 4 for Uniswap.
     pub vault: u8,
     /// The curve.
     pub curve: String,
@@ -45,6 +46,9 @@ pub struct Row {
     pub solidity_pool: Option<u64>,
     /// The Solidity pool's receipt.
     pub solidity_tx: Option<u64>,
+    /// On Uniswap, the receipt of the same swap on an ordinary pool.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tx_plain: Option<u64>,
 }
 
 /// A mined step.
@@ -53,6 +57,8 @@ pub struct Measurement {
     pub tx_gas: u64,
     /// The outermost frames that enter the pool, as `callTracer` gives them.
     pub frames: Vec<Value>,
+    /// On Uniswap, the receipt's gas of the same swap on an ordinary pool.
+    pub ordinary_gas: Option<u64>,
 }
 
 impl Measurement {
@@ -70,7 +76,7 @@ impl Measurement {
                 pending.extend(calls);
             }
         }
-        Ok(Self { tx_gas: receipt.gas_used.to(), frames })
+        Ok(Self { tx_gas: receipt.gas_used.to(), frames, ordinary_gas: None })
     }
 
     /// The gas of the pool's frames, with all that they call.
@@ -101,10 +107,19 @@ pub fn measure(vault: Vault, guarded: bool) -> Result<Vec<Row>> {
                 tx_uncached: uncached.tx_gas,
                 solidity_pool: solidity.map(|gas| gas.0),
                 solidity_tx: solidity.map(|gas| gas.1),
+                tx_plain: cached.ordinary_gas,
             });
         }
     }
     Ok(rows)
+}
+
+/// A curve's tokens, in ascending order, of which the admin has plenty.
+fn new_tokens(sandbox: &Sandbox, kind: CurveKind) -> Result<Vec<Address>> {
+    let mut tokens =
+        (0..kind.token_count()).map(|_| sandbox.token("TOKEN", 18, None)).collect::<Result<Vec<_>>>()?;
+    tokens.sort();
+    tokens.iter().try_for_each(|&token| sandbox.fund(token)).map(|()| tokens)
 }
 
 /// Runs a curve's scenario on a new chain.
@@ -115,16 +130,16 @@ fn replay(
     cached: bool,
     profile: bool,
 ) -> Result<Vec<(&'static str, Measurement)>> {
+    if vault == Vault::V4 {
+        return hook::replay(kind, cached, profile);
+    }
     let sandbox = Sandbox {
         guarded,
         ..Sandbox::embedded(Config { profile, ..Config::default() }, vault == Vault::V3)?
     };
     let client = &sandbox.client;
     sandbox.install(vault, cached)?;
-    let mut tokens =
-        (0..kind.token_count()).map(|_| sandbox.token("TOKEN", 18, None)).collect::<Result<Vec<_>>>()?;
-    tokens.sort();
-    tokens.iter().try_for_each(|&token| sandbox.fund(token))?;
+    let tokens = new_tokens(&sandbox, kind)?;
 
     // The measured pool is the factory's second.
     let mut new_pool = sandbox.new_pool(vault, &scenario::params(kind), &tokens, scenario::SWAP_FEE);

@@ -44,9 +44,10 @@ pub fn profile(vault: Vault, guarded: bool, kind: CurveKind, step: &str) -> Resu
             *causes.entry(cause).or_default() += ink.as_f64().unwrap_or_default() / INK_PER_GAS;
         }
     }
-    if guarded {
+    if guarded || vault == Vault::V4 {
         let rest = measurement.pool_gas() as f64 - causes.values().sum::<f64>();
-        causes.insert("the front: its code, storage and calls".to_owned(), rest);
+        let solidity = if vault == Vault::V4 { "hook" } else { "front" };
+        causes.insert(format!("the {solidity}: its code, storage and calls"), rest);
     }
     let mut causes: Vec<_> = causes.into_iter().collect();
     causes.sort_by(|a, b| b.1.total_cmp(&a.1));

@@ -58,7 +58,7 @@ pub fn params(kind: CurveKind) -> Params {
 
 /// The steps after `create` and `init`.
 pub fn steps(vault: Vault) -> &'static [(&'static str, Action)] {
-    if vault == Vault::V2 { V2_STEPS } else { V3_STEPS }
+    if vault == Vault::V3 { V3_STEPS } else { V2_STEPS }
 }
 
 const V2_STEPS: &[(&str, Action)] = &[
@@ -102,7 +102,7 @@ const V3_STEPS: &[(&str, Action)] = &[
 
 /// The Solidity pool's gas for a step: its frames, and the whole transaction.
 pub fn solidity_gas(vault: Vault, kind: CurveKind, step: &str) -> Option<(u64, u64)> {
-    let table = if vault == Vault::V2 { SOLIDITY_V2 } else { SOLIDITY_V3 };
+    let table = [SOLIDITY_V2, SOLIDITY_V3].get(vault as usize - 2).copied()?;
     table.iter().find(|row| row.0 == step)?.1.get(kind as usize - 1).copied()
 }
 

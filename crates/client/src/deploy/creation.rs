@@ -12,9 +12,9 @@ use clp_abi::{PoolConfig, creation::pool_salt};
 use super::Toolkit;
 use crate::{
     Result, Step,
-    error::Context,
+    error::{Context, ensure},
     input::{controls::Controls, pool_file::PoolFile},
-    venue::{Place, Venue},
+    venue::{Place, Vault, Venue},
 };
 
 /// A pool to create.
@@ -36,6 +36,12 @@ impl NewPool {
     /// The pool of a file, with this release's programs.
     pub fn of_file(file: &PoolFile, creator: Address) -> Result<Self> {
         let tokens = file.tokens.iter().map(|entry| entry.address).collect::<Option<_>>();
+        let has_ether = file.tokens.iter().any(|entry| entry.address == Some(Address::ZERO));
+        ensure!(
+            !has_ether || file.vault == Vault::V4,
+            "there is no token at {}: only a pool on Uniswap v4 takes native ether",
+            Address::ZERO
+        );
         let config = PoolConfig {
             name: file.name.clone(),
             symbol: file.symbol.clone(),
@@ -64,7 +70,7 @@ impl NewPool {
         self.toolkit.factory()
     }
 
-    /// The salt for the factory: a hash of every setting.
+    /// A hash of every setting, from which the factory's salt follows.
     pub fn salt(&self) -> B256 {
         let controls = self.venue().encoded_controls(self);
         keccak256(
@@ -80,10 +86,12 @@ impl NewPool {
 
     /// The pool's address.
     pub fn address(&self) -> Address {
-        self.factory().create2_from_code(
-            pool_salt(self.creator, self.salt()),
-            self.toolkit.pool_init_code(self.venue().initialization(self)),
-        )
+        self.factory()
+            .create2_from_code(pool_salt(self.creator, self.venue().factory_salt(self)), self.init_code())
+    }
+
+    pub(crate) fn init_code(&self) -> Vec<u8> {
+        self.toolkit.pool_init_code(self.venue().initialization(self))
     }
 
     /// The call of the factory.
@@ -91,7 +99,9 @@ impl NewPool {
         Step::new(
             "create and register the pool",
             self.venue().creation(self),
-            if self.toolkit.guarded {
+            if self.toolkit.vault == Vault::V4 {
+                4_000_000
+            } else if self.toolkit.guarded {
                 2_200_000
             } else {
                 850_000 + 218 * self.toolkit.program.code.len() as u64

@@ -35,7 +35,7 @@ pub fn steps(client: &Client, venue: &dyn Venue, pool: &PoolState) -> Result<Vec
         .map(|(asset, &amount)| Payment { asset, needed: amount, most: amount })
         .collect();
     let mut steps =
-        venue.payment_steps(client, &payments, client.deadline(client.get(query::block_time())?))?;
+        venue.deposit_steps(client, &payments, client.deadline(client.get(query::block_time())?))?;
     let tokens: Vec<_> = pool.assets.iter().map(|asset| asset.address).collect();
     let tx = venue.first_join(client.account, &tokens, &pool.balances);
     steps.push(Step::new(format!("deposit {}", pool.show(&pool.balances)), tx, 550_000));
@@ -46,8 +46,12 @@ pub fn steps(client: &Client, venue: &dyn Venue, pool: &PoolState) -> Result<Vec
 /// charges for transfers with more than it got.
 pub fn check_transfers(client: &Client, venue: &dyn Venue, pool: &PoolState) -> Result<()> {
     let vault = venue.place().vault;
-    let deposits: Vec<_> =
-        pool.assets.iter().zip(&pool.balances).filter(|(_, amount)| !amount.is_zero()).collect();
+    let deposits: Vec<_> = pool
+        .assets
+        .iter()
+        .zip(&pool.balances)
+        .filter(|(asset, amount)| !amount.is_zero() && !asset.address.is_zero())
+        .collect();
     let trials = deposits.iter().map(|&(asset, &amount)| {
         let held = IERC20::balanceOfCall { account: vault };
         let txs = [

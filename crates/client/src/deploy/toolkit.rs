@@ -29,7 +29,7 @@ pub struct Toolkit {
     pub vault_address: Address,
     /// Whether its pools are guarded.
     pub guarded: bool,
-    /// The pools' program.
+    /// The pools' program. On Uniswap that is the kernel again.
     pub program: Site,
     /// The kernel, for guarded pools. For plain pools, the program of which their factory is a copy.
     pub helper: Site,
@@ -38,6 +38,7 @@ pub struct Toolkit {
 impl Toolkit {
     /// The toolkit with this release's programs, where `clp` puts them.
     pub fn new(vault: Vault, vault_address: Address, guarded: bool) -> Self {
+        let guarded = guarded || vault == Vault::V4;
         let (program, helper) =
             (Site::usual(vault.program()), Site::usual(if guarded { &KERNEL } else { &FACTORY }));
         Self { vault, vault_address, guarded, program, helper }
@@ -51,11 +52,13 @@ impl Toolkit {
                 .with_context(|| format!("`{key}` under [addresses]")),
             None => Site::preferred(client, usual.known.program),
         };
-        Ok(Self {
-            program: choose(&usual.program, "program", file.program_address)?,
-            helper: choose(&usual.helper, usual.helper_key(), file.helper_address)?,
-            ..usual
-        })
+        let helper = choose(&usual.helper, usual.helper_key(), file.helper_address)?;
+        let program = if file.vault == Vault::V4 {
+            helper.clone()
+        } else {
+            choose(&usual.program, "program", file.program_address)?
+        };
+        Ok(Self { program, helper, ..usual })
     }
 
     /// The toolkit for a pool file, with this release's programs.
@@ -71,9 +74,10 @@ impl Toolkit {
         if self.guarded { "kernel" } else { "factory" }
     }
 
-    /// Its two programs, each with its key under a pool file's `[addresses]`.
-    pub fn sites(&self) -> [(&'static str, &Site); 2] {
-        [("program", &self.program), (self.helper_key(), &self.helper)]
+    /// Its programs, each with its key under a pool file's `[addresses]`.
+    pub fn sites(&self) -> Vec<(&'static str, &Site)> {
+        let program = (self.vault != Vault::V4).then_some(("program", &self.program));
+        program.into_iter().chain([(self.helper_key(), &self.helper)]).collect()
     }
 
     /// What a person should know of programs from earlier releases.
@@ -94,7 +98,9 @@ impl Toolkit {
 
     fn factory_init_code(&self) -> Vec<u8> {
         let (vault, program) = (self.vault_address, self.program.address);
-        if self.guarded {
+        if self.vault == Vault::V4 {
+            [&fronts::factory(self.vault).creation[..], &(vault, program).abi_encode()].concat()
+        } else if self.guarded {
             [&fronts::factory(self.vault).creation[..], &(vault, program, self.helper.address).abi_encode()]
                 .concat()
         } else {
@@ -110,7 +116,9 @@ impl Toolkit {
 
     /// The init code of a pool whose program gets this call of `initialize`.
     pub(super) fn pool_init_code(&self, initialization: Bytes) -> Vec<u8> {
-        if self.guarded {
+        if self.vault == Vault::V4 {
+            [&fronts::front(self.vault).creation[..], &initialization].concat()
+        } else if self.guarded {
             let arguments = (self.program.address, self.helper.address, initialization).abi_encode_params();
             [&fronts::front(self.vault).creation[..], &arguments].concat()
         } else {
@@ -120,7 +128,8 @@ impl Toolkit {
 
     /// What is left to do to have running programs and a factory.
     pub fn steps(&self, client: &Client) -> Result<Vec<Step>> {
-        let mut steps = [self.program.steps(client)?, self.helper.steps(client)?].concat();
+        let mut steps =
+            self.sites().iter().map(|(_, site)| site.steps(client)).collect::<Result<Vec<_>>>()?.concat();
         if client.has_code(self.factory())? {
             return Ok(steps);
         }

@@ -3,7 +3,7 @@
 use alloy::primitives::{Address, U256};
 
 use super::{
-    number::{parse_address, parse_flag, parse_integer, parse_units},
+    number::{parse_address, parse_flag, parse_fraction, parse_integer, parse_units},
     section::Section,
 };
 use crate::{Result, error::Context, venue::Vault};
@@ -37,6 +37,10 @@ pub struct Controls {
     pub unbalanced_liquidity: bool,
     /// V3: whether rated tokens pay yield fees.
     pub yield_fees: bool,
+    /// Uniswap: the share of the invariant's growth that goes to the recipient.
+    pub protocol_fee: U256,
+    /// Uniswap: who gets that share.
+    pub protocol_fee_recipient: Option<Address>,
 }
 
 impl Default for Controls {
@@ -54,6 +58,8 @@ impl Default for Controls {
             donations: false,
             unbalanced_liquidity: true,
             yield_fees: false,
+            protocol_fee: U256::ZERO,
+            protocol_fee_recipient: None,
         }
     }
 }
@@ -62,14 +68,26 @@ fn parse_days(text: &str) -> Result<u32> {
     parse_integer::<u32>(text)?.checked_mul(DAY).context("the most is 49,710 days")
 }
 
+fn parse_protocol_fee(text: &str) -> Result<U256> {
+    Some(parse_fraction(text)?).filter(|&share| share <= clp_math::ONE >> 1_u8).context("the most is 50%")
+}
+
 impl Controls {
     pub(super) fn read(section: &Section, vault: Vault) -> Result<Self> {
         let own: &[&str] = match vault {
             Vault::V2 => &["buffer_period_days", "cap_manager", "cap_per_address", "cap_total"],
+            Vault::V4 => &[
+                "buffer_period_days",
+                "cap_manager",
+                "cap_per_address",
+                "cap_total",
+                "protocol_fee",
+                "protocol_fee_recipient",
+            ],
             Vault::V3 => &["pool_creator", "hooks", "donations", "unbalanced_liquidity", "yield_fees"],
         };
         let keys = [&["owner", "pause_manager", "pause_window_days"], own].concat();
-        section.allow(&keys).with_context(|| format!("in the controls of a V{} pool", vault as u8))?;
+        section.allow(&keys).with_context(|| format!("in the controls of a {} pool", vault.title()))?;
         let address = |key: &str| section.optional(key, parse_address);
         let cap = |key: &str, bits: usize| {
             section.optional(key, |text| {
@@ -91,6 +109,9 @@ impl Controls {
             hooks: address("hooks")?.unwrap_or_default(),
             donations: section.optional("donations", parse_flag)?.unwrap_or(false),
             unbalanced_liquidity: section.optional("unbalanced_liquidity", parse_flag)?.unwrap_or(true),
+            protocol_fee: section.optional("protocol_fee", parse_protocol_fee)?.unwrap_or_default(),
+            protocol_fee_recipient: address("protocol_fee_recipient")?
+                .filter(|recipient| !recipient.is_zero()),
             yield_fees: section.optional("yield_fees", parse_flag)?.unwrap_or(false),
         })
     }

@@ -26,12 +26,13 @@ pub const VERSION: u32 = 1;
 
 const MAX_FILE_BYTES: u64 = 64 << 10;
 const MAX_TEXT_BYTES: usize = 95;
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "version",
     "name",
     "symbol",
     "chain",
     "vault",
+    "venue",
     "curve",
     "fee",
     "salt",
@@ -144,7 +145,10 @@ impl PoolFile {
         file.allow(&[&KEYS, shape.unwrap_or(Shape::Curve(CurveKind::Eclp)).keys()].concat())?;
         let shape = shape.context("`curve` is missing")?;
 
-        let vault = file.optional("vault", str::parse::<Vault>)?.unwrap_or(Vault::V2);
+        let (vault, venue) =
+            (file.optional("vault", str::parse::<Vault>)?, file.optional("venue", Vault::of_venue)?);
+        ensure!(vault.is_none() || venue.is_none(), "give `venue` in place of `vault`, not both");
+        let vault = vault.or(venue).unwrap_or(Vault::V2);
         let swap_fee = file.required("fee", |text| {
             let swap_fee = parse_fraction(text)?;
             vault.check_swap_fee(swap_fee).map(|()| swap_fee)
@@ -156,7 +160,12 @@ impl PoolFile {
         let addresses = file.table("addresses")?;
         let guarded = file.optional("guarded", parse_flag)?;
         let helper = if guarded == Some(false) { "factory" } else { "kernel" };
-        addresses.allow(&["vault", "router", "program", helper])?;
+        if vault == Vault::V4 {
+            ensure!(guarded != Some(false), "a pool on Uniswap v4 is always guarded");
+            addresses.allow(&["vault", "router", helper])?;
+        } else {
+            addresses.allow(&["vault", "router", "program", helper])?;
+        }
         Ok(Self {
             name: file.required("name", parse_text)?,
             symbol: file.required("symbol", parse_text)?,

@@ -6,7 +6,7 @@ use alloy::{
     primitives::{Address, Bytes, U256, keccak256},
     sol_types::{Panic, Revert, SolError},
 };
-use clp_abi::export::Interface;
+use clp_abi::{export::Interface, external::IPoolManager::WrappedError};
 
 /// The signatures of the custom errors of the contracts that a pool's user meets.
 const FOREIGN_ERRORS: &str = include_str!("errors.txt");
@@ -45,6 +45,13 @@ impl fmt::Display for Reverted {
                     reason.chars().take(200).flat_map(char::escape_debug).collect::<String>()
                 ),
             };
+        }
+        // Uniswap's PoolManager wraps a hook's reason. The limits keep hostile data from nesting deeply.
+        if let Ok(wrapped) = WrappedError::abi_decode(&self.0)
+            && self.0.len() <= 4096
+            && wrapped.reason.len() < self.0.len()
+        {
+            return Self(wrapped.reason).fmt(f);
         }
         if let Ok(panic) = Panic::abi_decode(&self.0) {
             return write!(f, "reverted: {panic}");

@@ -4,7 +4,7 @@ use alloy::{
     primitives::{Address, B256, Bytes, I256, Log, U64, U256},
     sol_types::{SolCall, SolEvent},
 };
-use clp_abi::IPool::Transfer;
+use clp_abi::{IPool::Transfer, external::IPoolManager};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -67,12 +67,21 @@ pub struct Receipt {
 }
 
 impl Receipt {
-    /// What this transaction alone did to an account's balance of a token, by the token's own events.
+    /// What this transaction alone did to an account's balance of a token, by the token's own events. Ether, the
+    /// zero address, has none: for it, this is what hooks' claims on it fell by, without the gas.
     pub fn balance_change(&self, token: Address, account: Address) -> I256 {
-        let own = self.logs.iter().filter(|log| log.address == token);
-        own.filter_map(|log| Transfer::decode_log_data(&log.data).ok()).fold(I256::ZERO, |sum, transfer| {
-            let amount = I256::try_from(transfer.value).unwrap_or(I256::MAX);
-            match (transfer.from == account, transfer.to == account) {
+        let moved = |log: &Log| {
+            if !token.is_zero() {
+                let transfer = Transfer::decode_log_data(&log.data).ok().filter(|_| log.address == token)?;
+                return Some((transfer.from == account, transfer.to == account, transfer.value));
+            }
+            let claim =
+                IPoolManager::Transfer::decode_log_data(&log.data).ok().filter(|claim| claim.id.is_zero())?;
+            Some((claim.from.is_zero(), claim.to.is_zero(), claim.amount))
+        };
+        self.logs.iter().filter_map(moved).fold(I256::ZERO, |sum, (is_paid, is_received, amount)| {
+            let amount = I256::try_from(amount).unwrap_or(I256::MAX);
+            match (is_paid, is_received) {
                 (true, false) => sum.saturating_sub(amount),
                 (false, true) => sum.saturating_add(amount),
                 _ => sum,

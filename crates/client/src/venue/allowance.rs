@@ -10,7 +10,8 @@ use crate::{Answered, Client, Result, Step, Tx, error::require, node::query};
 /// How long a Permit2 allowance outlives the swap that it is for.
 const GRACE_SECONDS: u64 = 600;
 
-/// The approvals that are missing for `spender` to take the payments, directly or through `permit2`.
+/// The approvals that are missing for `spender` to take the payments, directly or through `permit2`. Ether needs
+/// none, and the rehearsal checks that the account has it.
 pub fn steps(
     client: &Client,
     payments: &[Payment],
@@ -18,7 +19,10 @@ pub fn steps(
     permit2: Option<(Address, U256)>,
 ) -> Result<Vec<Step>> {
     let (owner, taker) = (client.account, permit2.map_or(spender, |(permit2, _)| permit2));
-    let payments: Vec<&Payment> = payments.iter().filter(|payment| !payment.most.is_zero()).collect();
+    let payments: Vec<&Payment> = payments
+        .iter()
+        .filter(|payment| !payment.most.is_zero() && !payment.asset.address.is_zero())
+        .collect();
     let approval =
         |token: Address, amount: U256| Tx::call(token, &IERC20::approveCall { spender: taker, amount });
     let questions = payments.iter().map(|payment| {

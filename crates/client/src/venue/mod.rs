@@ -1,6 +1,7 @@
 //! Where pools are traded. Each venue is one file, behind [`Venue`].
 
 mod allowance;
+mod uniswap;
 mod v2;
 mod v3;
 
@@ -8,6 +9,7 @@ use std::{fmt::Debug, str::FromStr, sync::Arc};
 
 use alloy::primitives::{Address, B256, Bytes, I256, U256};
 use clp_math::{AnyCurve, Swap, Token};
+pub use uniswap::UniswapV4;
 pub use v2::BalancerV2;
 pub use v3::BalancerV3;
 
@@ -20,7 +22,7 @@ use crate::{
     network,
     operate::Change,
     pool::PoolState,
-    programs::{Program, V2_POOL, V3_POOL},
+    programs::{KERNEL, Program, V2_POOL, V3_POOL},
     route::Leg,
 };
 
@@ -31,6 +33,8 @@ pub enum Vault {
     V2 = 2,
     /// Balancer V3.
     V3 = 3,
+    /// Uniswap v4. Its PoolManager is the vault, and a pool is a hook.
+    V4 = 4,
 }
 
 impl FromStr for Vault {
@@ -46,26 +50,44 @@ impl FromStr for Vault {
 }
 
 impl Vault {
-    /// The program of its pools.
+    /// The kind that a pool file's `venue` names.
+    pub fn of_venue(text: &str) -> Result<Self> {
+        let name = text.trim().replace([' ', '_'], "-");
+        let known =
+            [Self::V2, Self::V3, Self::V4].into_iter().find(|kind| kind.id().eq_ignore_ascii_case(&name));
+        known.ok_or_else(|| Error::invalid("must be uniswap-v4, balancer-v2 or balancer-v3"))
+    }
+
+    /// Its name in a pool file and in JSON.
+    pub fn id(self) -> &'static str {
+        ["balancer-v2", "balancer-v3", "uniswap-v4"][self as usize - 2]
+    }
+
+    /// Its name for a person.
+    pub fn title(self) -> &'static str {
+        ["Balancer V2", "Balancer V3", "Uniswap v4"][self as usize - 2]
+    }
+
+    /// The program of its pools. A hook has none but the kernel.
     pub fn program(self) -> &'static Program {
-        if self == Self::V2 { &V2_POOL } else { &V3_POOL }
+        [&V2_POOL, &V3_POOL, &KERNEL][self as usize - 2]
     }
 
     /// Its address on Arbitrum One.
     pub fn usual_address(self) -> Address {
-        if self == Self::V2 { network::V2_VAULT } else { network::V3_VAULT }
+        [network::V2_VAULT, network::V3_VAULT, network::POOL_MANAGER][self as usize - 2]
     }
 
     /// The highest swap fee of its pools.
     pub fn max_swap_fee(self) -> U256 {
-        if self == Self::V2 { clp_math::v2::MAX_SWAP_FEE } else { clp_math::v3::MAX_SWAP_FEE }
+        if self == Self::V3 { clp_math::v3::MAX_SWAP_FEE } else { clp_math::v2::MAX_SWAP_FEE }
     }
 
     /// Fails unless its pools can have this swap fee.
     pub fn check_swap_fee(self, swap_fee: U256) -> Result<()> {
         clp_math::fee::check(swap_fee, self.max_swap_fee())?;
         ensure!(
-            self == Self::V2 || (swap_fee % U256::from(10_u64.pow(11))).is_zero(),
+            self != Self::V3 || (swap_fee % U256::from(10_u64.pow(11))).is_zero(),
             "V3 keeps fees in steps of 0.00001%"
         );
         Ok(())
@@ -81,7 +103,7 @@ impl Vault {
         swap: &Swap,
     ) -> clp_math::Result<U256> {
         match self {
-            Self::V2 => clp_math::v2::quote(curve, tokens, balances, fee, swap),
+            Self::V2 | Self::V4 => clp_math::v2::quote(curve, tokens, balances, fee, swap),
             Self::V3 => clp_math::v3::quote(curve, tokens, balances, fee, swap),
         }
     }
@@ -91,6 +113,7 @@ impl Vault {
         match self {
             Self::V2 => Arc::new(BalancerV2(place)),
             Self::V3 => Arc::new(BalancerV3(place)),
+            Self::V4 => Arc::new(UniswapV4(place)),
         }
     }
 }
@@ -199,12 +222,29 @@ pub trait Venue: Debug + Send + Sync {
     /// A proportional join for `shares`.
     fn join(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256]) -> Tx;
 
+    /// The same, on a venue whose joins take a deadline.
+    fn join_by(
+        &self,
+        account: Address,
+        tokens: &[Address],
+        shares: U256,
+        most: &[U256],
+        _deadline: U256,
+    ) -> Tx {
+        self.join(account, tokens, shares, most)
+    }
+
     /// The ordinary proportional exit of `shares`.
     fn exit(&self, account: Address, tokens: &[Address], shares: U256, least: &[U256]) -> Tx;
 
     /// The approvals that are missing for these payments, and for them only. It fails if the account
     /// holds too little, or if what would get an allowance is not this venue's.
     fn payment_steps(&self, client: &Client, payments: &[Payment], deadline: U256) -> Result<Vec<Step>>;
+
+    /// As [`Self::payment_steps`], for a join or the first deposit.
+    fn deposit_steps(&self, client: &Client, payments: &[Payment], deadline: U256) -> Result<Vec<Step>> {
+        self.payment_steps(client, payments, deadline)
+    }
 
     /// The steps of whichever proportional exit is open, or else who must do what.
     fn exit_steps(&self, client: &Client, pool: &LivePool, shares: U256, least: &[U256])
@@ -216,8 +256,13 @@ pub trait Venue: Debug + Send + Sync {
     /// A new pool's controls, as the factory takes them.
     fn encoded_controls(&self, new: &NewPool) -> Vec<u8>;
 
-    /// The call with which the factory initialises a pool.
+    /// The call with which the factory initialises a pool, or the arguments of a hook's constructor.
     fn initialization(&self, new: &NewPool) -> Bytes;
+
+    /// The salt that the factory gets.
+    fn factory_salt(&self, new: &NewPool) -> B256 {
+        new.salt()
+    }
 
     /// The factory's call that creates a pool.
     fn creation(&self, new: &NewPool) -> Tx;

@@ -53,7 +53,7 @@ fn own_funds(account: Address) -> IVaultV2::FundManagement {
     }
 }
 
-fn controls(new: &NewPool) -> V2Controls {
+pub(super) fn controls(new: &NewPool) -> V2Controls {
     let (controls, deployer) = (&new.controls, new.creator);
     let capped = controls.cap_per_address.or(controls.cap_total).is_some();
     let limit = |cap: Option<U256>| cap.unwrap_or(if capped { U256::MAX } else { U256::ZERO });
@@ -71,9 +71,37 @@ fn controls(new: &NewPool) -> V2Controls {
     }
 }
 
-fn settings([owner, pause_manager, cap_manager]: [Address; 3], cap: Option<[U256; 2]>) -> Settings {
+pub(super) fn settings(
+    [owner, pause_manager, cap_manager]: [Address; 3],
+    cap: Option<[U256; 2]>,
+) -> Settings {
     let roles = vec![("owner", owner), ("pause_manager", pause_manager), ("cap_manager", cap_manager)];
     Settings { roles, cap, ..Settings::default() }
+}
+
+/// The call that makes a change, on a pool with the V2 pool's controls.
+pub(super) fn change_of_controls(live: &LivePool, change: Change) -> Result<Tx> {
+    let pool = live.address;
+    Ok(match change {
+        Change::Pause(true) => Tx::call(pool, &IV2Pool::pauseCall {}),
+        Change::Pause(false) => Tx::call(pool, &IV2Pool::unpauseCall {}),
+        Change::SwapFee(fee) => Tx::call(pool, &IV2Pool::setSwapFeePercentageCall { swapFeePercentage: fee }),
+        Change::Cap(cap) => {
+            require!(live.books.settings.cap.is_some(), "the pool has no cap, and can never get one");
+            let [each, total] = cap.unwrap_or_default();
+            ensure!(each.bit_len() <= 120 && total.bit_len() <= 128, "the cap is too large");
+            let params =
+                CapParams { capEnabled: cap.is_some(), perAddressCap: each.to(), globalCap: total.to() };
+            Tx::call(pool, &IV2Pool::setCapParamsCall { params })
+        }
+        Change::Role("pause_manager", manager) => {
+            Tx::call(pool, &IV2Pool::changePauseManagerCall { manager })
+        }
+        Change::Role("cap_manager", manager) => Tx::call(pool, &IV2Pool::setCapManagerCall { manager }),
+        Change::Role(role, _) => {
+            bail!("the pool can hand over its pause_manager and cap_manager, but not its {role}")
+        }
+    })
 }
 
 impl BalancerV2 {
@@ -235,30 +263,8 @@ impl Venue for BalancerV2 {
     }
 
     fn change(&self, live: &LivePool, change: Change) -> Result<Tx> {
-        let pool = self.0.pool;
         live.require_running()?;
-        Ok(match change {
-            Change::Pause(true) => Tx::call(pool, &IV2Pool::pauseCall {}),
-            Change::Pause(false) => Tx::call(pool, &IV2Pool::unpauseCall {}),
-            Change::SwapFee(fee) => {
-                Tx::call(pool, &IV2Pool::setSwapFeePercentageCall { swapFeePercentage: fee })
-            }
-            Change::Cap(cap) => {
-                require!(live.books.settings.cap.is_some(), "the pool has no cap, and can never get one");
-                let [each, total] = cap.unwrap_or_default();
-                ensure!(each.bit_len() <= 120 && total.bit_len() <= 128, "the cap is too large");
-                let params =
-                    CapParams { capEnabled: cap.is_some(), perAddressCap: each.to(), globalCap: total.to() };
-                Tx::call(pool, &IV2Pool::setCapParamsCall { params })
-            }
-            Change::Role("pause_manager", manager) => {
-                Tx::call(pool, &IV2Pool::changePauseManagerCall { manager })
-            }
-            Change::Role("cap_manager", manager) => Tx::call(pool, &IV2Pool::setCapManagerCall { manager }),
-            Change::Role(role, _) => {
-                bail!("a V2 pool can hand over its pause_manager and cap_manager, but not its {role}")
-            }
-        })
+        change_of_controls(live, change)
     }
 
     fn encoded_controls(&self, new: &NewPool) -> Vec<u8> {

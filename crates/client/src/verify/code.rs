@@ -8,7 +8,7 @@ use clp_abi::{
     layout::{Slot, header},
 };
 
-use super::Findings;
+use super::{Findings, hook};
 use crate::{
     Client, Result,
     error::require,
@@ -83,13 +83,28 @@ pub fn check(client: &Client, location: &Location, findings: &mut Findings) -> R
         }
         return Ok(Some(Code { program: address, helper, immutables: BTreeMap::new() }));
     }
+    if let Some(immutables) = fronts::front(Vault::V4).immutables_in(&code) {
+        findings.note("hook", true, format!("{address} is the hook of this release"));
+        let kernel = low_address(immutables["KERNEL"]);
+        program(client, "kernel", kernel, Some(&KERNEL), findings)?;
+        if let Some(record) = record {
+            guarded_factory(client, Vault::V4, record, findings)?;
+            hook::check_factory(&immutables, record.factory, findings);
+        }
+        return Ok(Some(Code { program: kernel, helper: Some(kernel), immutables }));
+    }
     let front =
         VAULTS.into_iter().find_map(|vault| Some((vault, fronts::front(vault).immutables_in(&code)?)));
     let Some((vault, immutables)) = front else {
+        let subject = if record.is_some_and(|record| record.vault_version == Vault::V4 as u8) {
+            "hook"
+        } else {
+            "front"
+        };
         findings.note(
-            "front",
+            subject,
             false,
-            format!("{address} is not the front of this release or an earlier one"),
+            format!("{address} is not the {subject} of this release or an earlier one"),
         );
         return Ok(None);
     };
@@ -120,6 +135,9 @@ fn guarded_factory(client: &Client, vault: Vault, record: &Record, findings: &mu
 impl Code {
     /// Derives again what the pool keeps for its swaps, in its storage and in its front.
     pub fn check_constants(&self, client: &Client, pool: &LivePool, findings: &mut Findings) -> Result<()> {
+        if pool.venue.kind() == Vault::V4 {
+            return hook::check_constants(&self.immutables, client.chain_id, pool, findings);
+        }
         const CURVE: Fields = &[(Slot::Header, 1), (Slot::Tail, 2)];
         let words = Words::from_answers(CURVE, client.read(Words::query(pool.address, CURVE))?)?;
         let (curve, providers) = (pool.params.build()?.to_words(), &pool.books.rate_providers);

@@ -1,13 +1,14 @@
 //! Whether a deployed pool is what it is said to be.
 
 mod code;
+mod hook;
 mod settings;
 
 use std::fmt::Display;
 
 use alloy::primitives::Address;
 
-use crate::{Client, Result, input::pool_file::PoolFile, locate::Location};
+use crate::{Client, Result, input::pool_file::PoolFile, locate::Location, venue::Vault};
 
 /// One thing that was compared.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,7 +57,10 @@ pub fn verify(client: &Client, location: &Location, router: Option<Address>) -> 
         code.check_named(client, file, &mut findings)?;
     }
     let providers = pool.books.rate_providers.iter().filter(|provider| !provider.is_zero());
-    findings.trusted.push(("Vault", pool.venue.place().vault));
+    findings.trusted.push((
+        if pool.venue.kind() == Vault::V4 { "PoolManager" } else { "Vault" },
+        pool.venue.place().vault,
+    ));
     findings.trusted.extend(providers.map(|&provider| ("rate provider", provider)));
     findings.trusted.extend(pool.books.settings.hooks.map(|hooks| ("hooks", hooks)));
     Ok(findings)

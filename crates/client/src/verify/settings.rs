@@ -14,6 +14,7 @@ use crate::{
     operate::show_cap,
     pool::{curve_id, params_json},
     show::percent,
+    venue::Vault,
 };
 
 impl Findings {
@@ -47,7 +48,7 @@ pub fn check(file: &PoolFile, record: &Record, pool: &LivePool, findings: &mut F
         "vault",
         (pool.venue.kind(), pool.venue.place().vault),
         (file.vault, file.vault_address.unwrap_or(record.vault)),
-        |(kind, address)| format!("Balancer V{} at {address}", kind as u8),
+        |(kind, address)| format!("{} at {address}", kind.title()),
     );
     findings.compare("guarded", pool.is_guarded(), file.guarded.unwrap_or(record.guarded), |flag| flag);
     findings.compare("curve", pool.params, file.params, |params: Params| {
@@ -66,6 +67,9 @@ pub fn check(file: &PoolFile, record: &Record, pool: &LivePool, findings: &mut F
     }
     findings.compare("rate_provider", &books.rate_providers, &config.rateProviders, list);
     findings.compare("fee", books.swap_fee, config.swapFee, percent);
+    if file.vault == Vault::V4 {
+        findings.compare("protocol_fee", books.protocol_fee, file.controls.protocol_fee, percent);
+    }
     for (role, holder) in wanted.roles {
         findings.compare(role, pool.holder(role), holder, |holder| holder);
     }

@@ -1,0 +1,366 @@
+//! Uniswap v4. Swaps go through the Universal Router, and the hook keeps its own shares, fee and roles.
+
+use alloy::{
+    primitives::{
+        Address, B256, Bytes, I256, U256,
+        aliases::{I24, U24},
+        keccak256,
+    },
+    sol_types::SolValue,
+};
+use clp_abi::{
+    HookConfig, IHook, IPool, IV2Pool,
+    creation::pool_salt,
+    external::{IPoolManager, IUniversalRouter},
+};
+use clp_math::{CurveKind, Params, Rounding, Swap, SwapKind};
+
+use super::{Books, Payment, Place, Settings, Vault, Venue, allowance, v2};
+use crate::{
+    Answered, Client, Result, Step, Tx,
+    deploy::NewPool,
+    error::require,
+    live::LivePool,
+    network::{PERMIT2, UNIVERSAL_ROUTER, chain_title},
+    node::query::{self, view},
+    operate::Change,
+    pool::PoolState,
+    route::Leg,
+};
+
+/// The low 14 bits of a hook's address, which say what the PoolManager calls it for.
+const PERMISSIONS: u16 = 0x28a8;
+
+/// The Router's commands.
+const SWEEP: u8 = 0x04;
+const V4_SWAP: u8 = 0x10;
+
+/// The actions of `V4_SWAP`.
+const SWAP_EXACT_IN: u8 = 0x06;
+const SWAP_EXACT_OUT: u8 = 0x08;
+const SETTLE_ALL: u8 = 0x0c;
+const TAKE_ALL: u8 = 0x0f;
+
+/// An action and its arguments.
+type Action = (u8, Vec<u8>);
+
+/// A hook on Uniswap v4.
+#[derive(Clone, Copy, Debug)]
+pub struct UniswapV4(pub Place);
+
+/// The curve that a hook or its configuration names, if it is a valid one.
+fn params_of(curve: u8, values: &[U256]) -> Option<Params> {
+    let kind =
+        [CurveKind::Eclp, CurveKind::Clp2, CurveKind::Clp3].into_iter().find(|&kind| kind as u8 == curve)?;
+    Params::from_values(kind, values).ok().filter(|params| params.build().is_ok())
+}
+
+fn config(new: &NewPool) -> HookConfig {
+    // The hook refuses zeros, which stand for parameters that are not valid.
+    let curve = params_of(new.config.curve, &new.config.params).and_then(|params| params.build().ok());
+    HookConfig {
+        pool: new.config.clone(),
+        packedCurve: curve.map(|curve| curve.to_words()).unwrap_or_default(),
+        controls: v2::controls(new),
+        protocolFee: new.controls.protocol_fee,
+        protocolFeeRecipient: new
+            .controls
+            .protocol_fee_recipient
+            .unwrap_or(if new.controls.protocol_fee.is_zero() { Address::ZERO } else { new.creator }),
+    }
+}
+
+fn settings(roles: [Address; 3], cap: Option<[U256; 2]>, recipient: Address) -> Settings {
+    let mut settings = v2::settings(roles, cap);
+    settings.roles.push(("protocol_fee_recipient", recipient));
+    settings
+}
+
+/// The ether among amounts of `tokens`.
+fn ether(tokens: &[Address], amounts: &[U256]) -> U256 {
+    tokens.iter().zip(amounts).find(|(token, _)| token.is_zero()).map_or(U256::ZERO, |(_, &amount)| amount)
+}
+
+/// A swap whose limit is left to the settlement.
+fn single(hook: Address, kind: SwapKind, token_in: Address, token_out: Address, amount: U256) -> Action {
+    let (action, limit) =
+        if kind == SwapKind::ExactIn { (SWAP_EXACT_IN, 0) } else { (SWAP_EXACT_OUT, u128::MAX) };
+    let key = UniswapV4::key(hook, token_in, token_out);
+    let swap = IUniversalRouter::SingleSwap {
+        key,
+        zeroForOne: token_in < token_out,
+        amount: amount.saturating_to(),
+        limit,
+        hookData: Bytes::new(),
+    };
+    (action, swap.abi_encode())
+}
+
+impl UniswapV4 {
+    /// The key of a hook's pool for two of its tokens, in either order.
+    pub fn key(hook: Address, one: Address, other: Address) -> IPoolManager::PoolKey {
+        IPoolManager::PoolKey {
+            currency0: one.min(other),
+            currency1: one.max(other),
+            fee: U24::ZERO,
+            tickSpacing: I24::ONE,
+            hooks: hook,
+        }
+    }
+
+    /// A hook's name, symbol and curve.
+    pub(crate) fn definition(client: &Client, hook: Address) -> Result<Option<(String, String, Params)>> {
+        let (name, symbol, curve) = client.read((
+            view(hook, IPool::nameCall {}),
+            view(hook, IPool::symbolCall {}),
+            view(hook, IPool::getCurveCall {}),
+        ))?;
+        let params = curve.answered()?.and_then(|named| params_of(named.curve, &named.params));
+        Ok(name
+            .answered()?
+            .zip(symbol.answered()?)
+            .zip(params)
+            .map(|((name, symbol), params)| (name, symbol, params)))
+    }
+
+    fn router(&self) -> Address {
+        self.0.router.unwrap_or(UNIVERSAL_ROUTER)
+    }
+
+    /// The Router's call of `actions`. It gets `value` in ether, and returns what is left of that.
+    fn execute(&self, account: Address, actions: Vec<Action>, value: U256, deadline: U256) -> Tx {
+        let (codes, arguments): (Vec<u8>, Vec<Bytes>) =
+            actions.into_iter().map(|(code, data)| (code, data.into())).unzip();
+        let mut commands = vec![(V4_SWAP, (Bytes::from(codes), arguments).abi_encode_params())];
+        commands
+            .extend((!value.is_zero()).then(|| (SWEEP, (Address::ZERO, account, U256::ZERO).abi_encode())));
+        let (commands, inputs): (Vec<u8>, _) =
+            commands.into_iter().map(|(code, data)| (code, Bytes::from(data))).unzip();
+        Tx {
+            value,
+            ..Tx::call(
+                self.router(),
+                &IUniversalRouter::executeCall { commands: commands.into(), inputs, deadline },
+            )
+        }
+    }
+
+    /// Checks that the Router is this PoolManager's, before it is trusted with tokens.
+    fn check_router(&self, client: &Client) -> Result<()> {
+        let (manager, router) = (self.0.vault, self.router());
+        let named = client.view(router, IUniversalRouter::poolManagerCall {}).answered()?;
+        require!(named.is_some(), "there is no Universal Router at {router}; give its address");
+        require!(named == Some(manager), "the Router {router} belongs to another PoolManager than {manager}");
+        Ok(())
+    }
+
+    fn exit_by(&self, account: Address, shares: U256, least: &[U256], deadline: U256) -> Tx {
+        Tx::call(
+            self.0.pool,
+            &IHook::exitCall { shares, least: least.to_vec(), recipient: account, deadline },
+        )
+    }
+}
+
+impl Venue for UniswapV4 {
+    fn kind(&self) -> Vault {
+        Vault::V4
+    }
+
+    fn place(&self) -> Place {
+        Place { pool_id: None, router: Some(self.router()), ..self.0 }
+    }
+
+    fn books(&self, client: &Client) -> Result<Books> {
+        let hook = self.0.pool;
+        let (held, supply, actual, swap_fee, protocol, pause, owner, pauser, capper, cap, time) = client
+            .read((
+                view(hook, IHook::getTokensCall {}),
+                view(hook, IPool::totalSupplyCall {}),
+                view(hook, IV2Pool::getActualSupplyCall {}),
+                view(hook, IV2Pool::getSwapFeePercentageCall {}),
+                view(hook, IHook::getProtocolFeeCall {}),
+                view(hook, IV2Pool::getPausedStateCall {}),
+                view(hook, IV2Pool::getOwnerCall {}),
+                view(hook, IV2Pool::pauseManagerCall {}),
+                view(hook, IV2Pool::capManagerCall {}),
+                view(hook, IV2Pool::capParamsCall {}),
+                query::block_time(),
+            ))?;
+        let (held, supply, protocol, pause, cap) = (held?, supply?, protocol?, pause?, cap?);
+        let caps = cap.capEnabled.then(|| [U256::from(cap.perAddressCap), U256::from(cap.globalCap)]);
+        Ok(Books {
+            tokens: held.tokens,
+            rate_providers: held.rateProviders,
+            settled: (actual.answered()?.unwrap_or(supply), held.reserves.clone()),
+            balances: held.reserves,
+            supply,
+            swap_fee: swap_fee?,
+            protocol_fee: protocol.percentage,
+            pool_paused: pause.paused,
+            vault_paused: false,
+            recovering: false,
+            pause_window_end: pause.pauseWindowEndTime.saturating_to(),
+            buffer_period: Some(
+                pause.bufferPeriodEndTime.saturating_sub(pause.pauseWindowEndTime).saturating_to(),
+            ),
+            settings: settings([owner?, pauser?, capper?], caps, protocol.recipient),
+            time: time?,
+        })
+    }
+
+    fn shares_of(&self, client: &Client, account: Address) -> Result<U256> {
+        client.view(self.0.pool, IPool::balanceOfCall { account })
+    }
+
+    fn swap(&self, account: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx {
+        let (token_in, token_out) = (tokens[swap.token_in], tokens[swap.token_out]);
+        let (most, least) =
+            if swap.kind == SwapKind::ExactIn { (swap.amount, limit) } else { (limit, swap.amount) };
+        let actions = vec![
+            single(self.0.pool, swap.kind, token_in, token_out, swap.amount),
+            (SETTLE_ALL, (token_in, most).abi_encode()),
+            (TAKE_ALL, (token_out, least).abi_encode()),
+        ];
+        self.execute(account, actions, ether(&[token_in], &[most]), deadline)
+    }
+
+    fn route(
+        &self,
+        account: Address,
+        tokens: &[Address],
+        legs: &[(Place, Leg)],
+        limits: &[I256],
+        deadline: U256,
+    ) -> Result<Tx> {
+        let (mut actions, mut credit) = (Vec::new(), vec![I256::ZERO; tokens.len()]);
+        for (place, leg) in legs {
+            // Zero tells the Router to pass on all that it has been paid of a token, so slippage carries through.
+            let amount = if credit[leg.asset_in] == I256::from_raw(leg.amount_in) {
+                U256::ZERO
+            } else {
+                leg.amount_in
+            };
+            actions.push(single(
+                place.pool,
+                SwapKind::ExactIn,
+                tokens[leg.asset_in],
+                tokens[leg.asset_out],
+                amount,
+            ));
+            credit[leg.asset_in] -= I256::from_raw(leg.amount_in);
+            credit[leg.asset_out] += I256::from_raw(leg.amount_out);
+        }
+        for (&token, limit) in tokens.iter().zip(limits) {
+            actions.push((
+                if limit.is_positive() { SETTLE_ALL } else { TAKE_ALL },
+                (token, limit.unsigned_abs()).abi_encode(),
+            ));
+        }
+        let owed: Vec<U256> = limits.iter().map(|&limit| limit.max(I256::ZERO).into_raw()).collect();
+        Ok(self.execute(account, actions, ether(tokens, &owed), deadline))
+    }
+
+    fn first_join(&self, account: Address, tokens: &[Address], amounts: &[U256]) -> Tx {
+        Tx {
+            value: ether(tokens, amounts),
+            ..Tx::call(self.0.pool, &IHook::fundCall { payer: account, amounts: amounts.to_vec() })
+        }
+    }
+
+    fn join(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256]) -> Tx {
+        self.join_by(account, tokens, shares, most, U256::MAX)
+    }
+
+    fn join_by(
+        &self,
+        account: Address,
+        tokens: &[Address],
+        shares: U256,
+        most: &[U256],
+        deadline: U256,
+    ) -> Tx {
+        let call = IHook::joinCall { shares, most: most.to_vec(), recipient: account, deadline };
+        Tx { value: ether(tokens, most), ..Tx::call(self.0.pool, &call) }
+    }
+
+    fn exit(&self, account: Address, _: &[Address], shares: U256, least: &[U256]) -> Tx {
+        self.exit_by(account, shares, least, U256::MAX)
+    }
+
+    fn payment_steps(&self, client: &Client, payments: &[Payment], deadline: U256) -> Result<Vec<Step>> {
+        self.check_router(client)?;
+        allowance::steps(client, payments, self.router(), Some((PERMIT2, deadline)))
+    }
+
+    fn deposit_steps(&self, client: &Client, payments: &[Payment], _: U256) -> Result<Vec<Step>> {
+        allowance::steps(client, payments, self.0.pool, None)
+    }
+
+    fn exit_steps(
+        &self,
+        client: &Client,
+        pool: &LivePool,
+        shares: U256,
+        least: &[U256],
+    ) -> Result<Vec<Step>> {
+        Ok(vec![Step::new(
+            "exit",
+            self.exit_by(client.account, shares, least, client.deadline(pool.books.time)),
+            400_000,
+        )])
+    }
+
+    fn change(&self, live: &LivePool, change: Change) -> Result<Tx> {
+        v2::change_of_controls(live, change)
+    }
+
+    fn encoded_controls(&self, new: &NewPool) -> Vec<u8> {
+        config(new).abi_encode()
+    }
+
+    fn initialization(&self, new: &NewPool) -> Bytes {
+        (self.0.vault, new.toolkit.helper.address, config(new)).abi_encode_params().into()
+    }
+
+    /// The first salt, counting up from the settings' hash, that gives the hook's address its permissions.
+    fn factory_salt(&self, new: &NewPool) -> B256 {
+        let (factory, code_hash) = (new.factory(), keccak256(new.init_code()));
+        let mut salt: U256 = new.salt().into();
+        // One in 16,384 does.
+        loop {
+            let address = factory.create2(pool_salt(new.creator, salt.into()), code_hash);
+            if u16::from_be_bytes([address[18], address[19]]) & 0x3fff == PERMISSIONS {
+                return salt.into();
+            }
+            salt = salt.wrapping_add(U256::ONE);
+        }
+    }
+
+    fn creation(&self, new: &NewPool) -> Tx {
+        Tx::call(
+            new.factory(),
+            &IHook::createCall { config: config(new), salt: self.factory_salt(new), deposit: Vec::new() },
+        )
+    }
+
+    fn settings(&self, new: &NewPool) -> Settings {
+        let mut settings = v2::BalancerV2(self.0).settings(new);
+        settings.roles.push(("protocol_fee_recipient", config(new).protocolFeeRecipient));
+        settings
+    }
+
+    fn admit(&self, client: &Client, _: &NewPool) -> Result<Place> {
+        let manager = self.0.vault;
+        require!(
+            client.view(manager, IPoolManager::protocolFeeControllerCall {}).answered()?.is_some(),
+            "there is no Uniswap v4 PoolManager at {manager} on {}. Give its address as `vault` under [addresses], or for a trial use `clp node --uniswap`",
+            chain_title(client.chain_id)
+        );
+        self.check_router(client).map(|()| self.place())
+    }
+
+    fn first_supply(&self, pool: &PoolState) -> (clp_math::Result<U256>, usize) {
+        (clp_math::v2::invariant(&pool.curve, &pool.tokens, &pool.balances, Rounding::Down), 127)
+    }
+}
