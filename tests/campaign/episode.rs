@@ -152,7 +152,7 @@ impl<'r> Episode<'r> {
         let Place { pool, vault, .. } = self.venue.place();
         match self.venue.kind() {
             Vault::V2 => view(&self.chain, pool, IERC20::balanceOfCall { account }),
-            Vault::V3 => view(&self.chain, vault, IVaultV3::balanceOfCall { pool, account }),
+            _ => view(&self.chain, vault, IVaultV3::balanceOfCall { pool, account }),
         }
     }
 

@@ -5,6 +5,7 @@
 mod checks;
 mod episode;
 mod fuzz;
+mod hook;
 mod rig;
 mod steps;
 mod stops;

@@ -194,7 +194,7 @@ impl Episode<'_> {
         let vault = self.venue.place().vault;
         let executed = match self.venue.kind() {
             Vault::V2 => self.administer(pool, &IV2Pool::setSwapFeePercentageCall { swapFeePercentage: fee }),
-            Vault::V3 => self.administer(vault, &setStaticSwapFeePercentageCall { pool, fee }),
+            _ => self.administer(vault, &setStaticSwapFeePercentageCall { pool, fee }),
         };
         assert_eq!(executed, !self.paused);
         self.fee = if executed { fee } else { self.fee };
@@ -206,7 +206,7 @@ impl Episode<'_> {
         assert!(match self.venue.kind() {
             Vault::V2 =>
                 self.administer(self.rig.collector, &IFeesCollector::setSwapFeePercentageCall { percentage }),
-            Vault::V3 => {
+            _ => {
                 let controller = view(&self.chain, self.venue.place().vault, getProtocolFeeControllerCall {});
                 self.administer(controller, &setPoolCreatorSwapFeePercentageCall { pool, percentage })
             }
@@ -237,8 +237,8 @@ impl Episode<'_> {
         assert!(match (self.venue.kind(), self.paused) {
             (Vault::V2, true) => self.administer(pool, &IV2Pool::pauseCall {}),
             (Vault::V2, false) => self.administer(pool, &IV2Pool::unpauseCall {}),
-            (Vault::V3, true) => self.administer(vault, &pausePoolCall { pool }),
-            (Vault::V3, false) => self.administer(vault, &unpausePoolCall { pool }),
+            (_, true) => self.administer(vault, &pausePoolCall { pool }),
+            (_, false) => self.administer(vault, &unpausePoolCall { pool }),
         });
         self.changed(format!("paused is {}", self.paused), true)
     }

@@ -19,7 +19,7 @@ fn a_pool_is_deployed_initialised_and_registered_at_once_and_for_good() {
         let pool = world.at(address(&expected), &own_abi(&format!("IClpV{}Pool", vault as u8)));
         let (role, init) = match vault {
             Vault::V2 => (pool.get("getOwner"), json!([bob, spec.config(), spec.controls])),
-            Vault::V3 => (
+            _ => (
                 world.v3_vault().view("getPoolRoleAccounts", json!([expected]))[0].clone(),
                 json!([bob, spec.config()]),
             ),

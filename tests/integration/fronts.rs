@@ -8,7 +8,7 @@ use clp_client::fronts::Compiled;
 
 use crate::harness::*;
 
-const SOURCES: [&str; 10] = [
+const SOURCES: [&str; 16] = [
     "abi/ClpKernel.sol",
     "abi/IClpFactory.sol",
     "abi/IClpKernel.sol",
@@ -19,6 +19,12 @@ const SOURCES: [&str; 10] = [
     "contracts/solidity/FrontV2.sol",
     "contracts/solidity/FrontV3.sol",
     "contracts/solidity/IVaultV3.sol",
+    "contracts/solidity/hook/ClpHook.sol",
+    "contracts/solidity/hook/HookControls.sol",
+    "contracts/solidity/hook/HookFactory.sol",
+    "contracts/solidity/hook/HookReserves.sol",
+    "contracts/solidity/hook/HookSwaps.sol",
+    "contracts/solidity/hook/IPoolManager.sol",
 ];
 
 /// What the pinned `solc` makes of the sources.
@@ -37,7 +43,9 @@ fn compile() -> Value {
     let output = artifacts::V2
         .solc_output("solc", &json!({ "language": "Solidity", "sources": sources, "settings": settings }))
         .unwrap();
-    assert_eq!(output["errors"], Value::Null, "solc has warnings");
+    // solc warns of any use of transient storage, also in OpenZeppelin's reentrancy guard.
+    let is_ours = |warning: &&Value| warning["errorCode"] != "2394";
+    assert_eq!(output["errors"].as_array().into_iter().flatten().find(is_ours), None, "solc has warnings");
     output
 }
 
@@ -73,10 +81,13 @@ fn the_bytecode_is_up_to_date() {
             evm["deployedBytecode"]["immutableReferences"].as_object().unwrap().iter().map(place).collect();
         (name, Compiled { creation, runtime, immutables })
     };
-    let lines = ["FactoryV2", "FactoryV3", "FrontV2", "FrontV3"]
+    let lines = ["ClpHook", "FactoryV2", "FactoryV3", "FrontV2", "FrontV3", "HookFactory"]
         .map(compiled)
         .map(|(name, code)| format!("\"{name}\": {}", json!(code)));
     assert_committed("contracts/solidity/bytecode.json", &format!("{{\n{}\n}}\n", lines.join(",\n")));
+    for name in ["ClpHook", "HookFactory"] {
+        assert_committed(&format!("abi/{name}.json"), &format!("{:#}\n", contract(&output, name)["abi"]));
+    }
 }
 
 #[test]

@@ -137,3 +137,13 @@ fn gas_is_within_its_limits_and_as_committed() {
     plain.iter().for_each(check_limits);
     guarded.iter().for_each(check_guarded_limits);
 }
+
+#[test]
+fn the_hooks_gas_is_within_its_limits_and_as_committed() {
+    let rows = measure(Vault::V4, true).unwrap();
+    check_snapshot("tests/gas-snapshot-uniswap.json", &rows);
+    for row in rows.iter().filter(|row| row.step.starts_with("swap") || row.step.starts_with("churn")) {
+        let limit = if row.curve == "3clp" { 24_000 } else { 21_000 };
+        assert!(row.tx_cached <= row.tx_plain.unwrap() + limit, "{row:?} is over its limit");
+    }
+}

@@ -24,6 +24,7 @@ mod factory;
 mod fronts;
 mod gas;
 mod harness;
+mod hook;
 mod interfaces;
 mod kernel;
 mod math_contract;

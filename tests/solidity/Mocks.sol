@@ -76,6 +76,10 @@ contract OddToken is ERC20("Odd", "") {
         (symbolAnswer, transferFee, resetsFirst) = (answer, transferFee_, resetsFirst_);
     }
 
+    function mint(address to, uint256 amount) external {
+        _mint(to, amount);
+    }
+
     function decimals() public pure override returns (uint8) {
         return 6;
     }
@@ -107,5 +111,34 @@ contract HungryProvider {
         uint256 start = gasleft();
         while (start - gasleft() < 850_000) {}
         return 1e18;
+    }
+}
+
+/// Makes a call whenever it moves as a token or receives ether, and fails as that call does.
+contract Reenterer is ERC20("Reenterer", "RE") {
+    address private target;
+    bytes private data;
+
+    function mint(address to, uint256 amount) external {
+        _mint(to, amount);
+    }
+
+    function arm(address target_, bytes calldata data_) external {
+        (target, data) = (target_, data_);
+    }
+
+    receive() external payable {
+        _strike();
+    }
+
+    function _update(address from, address to, uint256 amount) internal override {
+        super._update(from, to, amount);
+        _strike();
+    }
+
+    function _strike() private {
+        if (target == address(0)) return;
+        (bool ok, bytes memory reason) = target.call(data);
+        if (!ok) assembly { revert(add(reason, 32), mload(reason)) }
     }
 }

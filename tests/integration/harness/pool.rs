@@ -55,7 +55,7 @@ impl World {
         let (alice, zero, count) = (self.alice.address, Address::ZERO, params.kind().token_count());
         let controls = match vault {
             Vault::V2 => json!([alice, alice, 300 * DAY, 30 * DAY, alice, [false, 0, 0]]),
-            Vault::V3 => json!([alice, alice, zero, 900 * DAY, zero, false, false, false]),
+            _ => json!([alice, alice, zero, 900 * DAY, zero, false, false, false]),
         };
         let (tokens, providers) = (tokens[..count].to_vec(), vec![zero; count]);
         Spec {
@@ -118,7 +118,7 @@ impl Pool<'_> {
     pub fn balances(&self) -> Vec<U256> {
         match self.spec.vault {
             Vault::V2 => uints(&self.entry.view("getPoolTokens", json!([self.id]))[1]),
-            Vault::V3 => uints(&self.world.v3_vault().view("getPoolTokenInfo", json!([self.address]))[2]),
+            _ => uints(&self.world.v3_vault().view("getPoolTokenInfo", json!([self.address]))[2]),
         }
     }
 
@@ -269,7 +269,7 @@ impl Pool<'_> {
             Vault::V2 => {
                 self.entry.try_send("joinPool", self.request(U256::MAX, &user_data(3, json!(shares))))
             }
-            Vault::V3 => self
+            _ => self
                 .entry
                 .try_send("addLiquidityProportional", json!([self.address, most, shares, false, "0x"])),
         })
@@ -281,7 +281,7 @@ impl Pool<'_> {
             Vault::V2 => {
                 self.entry.try_send("exitPool", self.request(U256::ZERO, &user_data(1, json!(shares))))
             }
-            Vault::V3 => self
+            _ => self
                 .entry
                 .try_send("removeLiquidityProportional", json!([self.address, shares, least, false, "0x"])),
         })

@@ -15,4 +15,5 @@ mod released;
 mod safe;
 mod stopped;
 mod trade;
+mod uniswap;
 mod verify;

@@ -7,7 +7,7 @@ fn code_of(desk: &Desk, address: &Value) -> Vec<u8> {
 }
 
 /// Changes one byte at a time, all over an account's code.
-fn every_change_is_found(desk: &Desk, pool: &str, address: &Value, places: Vec<usize>, causes: &[&str]) {
+pub fn every_change_is_found(desk: &Desk, pool: &str, address: &Value, places: Vec<usize>, causes: &[&str]) {
     let code = code_of(desk, address);
     let set =
         |code: Vec<u8>| desk.rpc("anvil_setCode", json!([address, alloy::primitives::Bytes::from(code)]));

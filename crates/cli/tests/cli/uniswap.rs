@@ -1,0 +1,102 @@
+//! Every command on a hook.
+
+use crate::harness::*;
+
+const HOOK: &str = "eclp-eth-usdc-uniswap.toml";
+
+/// Writes a copy of a Balancer example for Uniswap, and deploys it.
+fn deploy(desk: &Desk, pool: &str, controls: &str) -> Value {
+    desk.write(pool, desk.read(pool).replace("vault = 2", "venue = \"uniswap-v4\"") + controls);
+    desk.json(&format!("deploy {pool} --dev-account --yes"))
+}
+
+#[test]
+fn every_command_works_on_each_curve() {
+    let mut desk = Desk::with_node("--uniswap");
+    let other = desk.use_key();
+    for pool in [ECLP, CLP2, CLP3, HOOK] {
+        let record = deploy(&desk, pool, "\n[controls]\nprotocol_fee = \"20%\"\ncap_total = 1e15\n");
+        let run = |command: &str| desk.json(&format!("{} --dev-account", command.replace("POOL", pool)));
+        assert_eq!((&record["vault_version"], &run("deploy POOL")), (&json!(4), &record));
+        assert_eq!(desk.json(&format!("verify {pool}"))["verified"], true);
+        let bought = if pool == HOOK { "ETH" } else { "USDT" };
+        let offline = desk.json(&format!("quote {pool} --sell 1000 USDC --for {bought}"));
+        for (index, order) in [
+            format!("--sell 1000 USDC --for {bought}"),
+            format!("--sell 2 {bought} --for USDC"),
+            format!("--buy 3000 USDC --for {bought}"),
+        ]
+        .iter()
+        .enumerate()
+        {
+            let quote = desk.json(&format!("quote {} {order}", record["pool"].as_str().unwrap()));
+            assert!(index > 0 || quote["amount"] == offline["amount"]);
+            let changes = desk.json(&format!("swap {pool} {order}"))["balance_changes"].to_string();
+            assert!(changes.contains(quote["amount"].as_str().unwrap()), "{changes} {quote}");
+        }
+        let join = desk.json(&format!("join {pool} --with 5000 USDC"));
+        assert_eq!(join["balance_changes"][0], format!("-{}", uint(&join["amounts"][0])));
+
+        run("cache POOL");
+        assert_eq!(desk.json(&format!("status {pool} --check"))["venue"], "uniswap-v4");
+        run("set-fee POOL 7bp");
+        desk.finds(&format!("verify {pool}"), "fee:");
+        run("set-cap POOL --total 1");
+        desk.refuses(&format!("join {pool} --shares 1"), "cap");
+        run(&format!("set-role POOL pause_manager {other} --yes"));
+        desk.ok(&format!("pause {pool}"));
+        desk.refuses(&format!("swap {pool} --sell 1 USDC --for {bought}"), "paused");
+        desk.ok(&format!("unpause {pool}"));
+
+        desk.wait(400);
+        desk.refuses(&format!("swap {pool} --sell 1 USDC --for {bought}"), "expired");
+        let exit = desk.json(&format!("exit {pool} --shares all --slippage 0"));
+        assert_eq!(exit["balance_changes"], exit["amounts"]);
+        assert_eq!(run("keepalive POOL")["days_left"], 364);
+    }
+}
+
+#[test]
+fn a_trade_across_hooks_is_one_transaction() {
+    let desk = Desk::with_node("--uniswap");
+    for pool in [ECLP, CLP3, HOOK] {
+        deploy(&desk, pool, "");
+    }
+    for order in ["--sell 3 ETH --for DAI", "--sell 9000 USDT --for ETH"] {
+        let route = desk.json(&format!("trade --pools {ECLP} {CLP3} {HOOK} {order} --execute --dev-account"));
+        assert!(route["swaps"].as_array().unwrap().len() > 1);
+        assert_eq!(route["balance_changes"], route["net_raw"]);
+    }
+}
+
+#[test]
+fn a_hook_is_designed_and_mistakes_are_named() {
+    let desk = Desk::with_node("--balancer");
+    desk.refuses(&format!("deploy {HOOK} --dev-account --yes"), "clp node --uniswap");
+    let cases = [
+        ("venue = \"uniswap-v4\"", "vault = 2", "only a pool on Uniswap v4 takes native ether"),
+        ("venue =", "vault = 2\nvenue =", "not both"),
+        ("venue =", "guarded = false\nvenue =", "always guarded"),
+        ("\"uniswap-v4\"", "\"uniswap-v3\"", "must be uniswap-v4"),
+    ];
+    for (old, new, cause) in cases {
+        desk.edit(HOOK, "wrong.toml", old, new);
+        desk.refuses("deploy wrong.toml --dev-account --yes", cause);
+    }
+    desk.ok("design --tokens USDC USDT --range 0.998 1.002 --peak 1 --stretch 2000 --price 1 --budget 500000 --venue uniswap-v4 -o designed.toml");
+    assert_eq!(desk.json("inspect designed.toml")["venue"], "uniswap-v4");
+}
+
+#[test]
+fn a_changed_byte_of_a_hook_is_found() {
+    let desk = Desk::with_node("--uniswap");
+    let (record, hook) = (deploy(&desk, HOOK, ""), clp_client::fronts::front(clp_client::venue::Vault::V4));
+    let places = hook.immutables.values().map(|places| places[0] + 31).chain([5, 5000]).collect();
+    crate::verify::every_change_is_found(
+        &desk,
+        HOOK,
+        &record["pool"],
+        places,
+        &["hook:", "kernel:", "owner:", "protocol_fee"],
+    );
+}
