@@ -2,11 +2,13 @@
 
 mod arb;
 mod args;
+mod backtest;
 mod balancer;
 mod cfmm;
 mod demo;
 mod deploy;
 mod design;
+mod fit;
 mod gas;
 mod inspect;
 mod liquidity;
@@ -36,6 +38,8 @@ enum Command {
     Design(design::Design),
     Inspect(inspect::Inspect),
     Plot(plot::Plot),
+    Backtest(backtest::Backtest),
+    Fit(fit::Fit),
     Quote(quote::Quote),
     Arb(arb::Arb),
     Deploy(deploy::Deploy),
@@ -86,6 +90,8 @@ pub fn run() -> Result<()> {
         Command::SetFee(command) => command.run(),
         Command::SetCap(command) => command.run(),
         Command::SetRole(command) => command.run(),
+        Command::Backtest(command) => command.run(),
+        Command::Fit(command) => command.run(),
         Command::Design(command) => command.run(),
         Command::Inspect(command) => command.run(),
         Command::Plot(command) => command.run(),

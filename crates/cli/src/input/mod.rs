@@ -2,6 +2,8 @@
 
 pub mod batch;
 mod keys;
+pub mod prices;
 pub mod problem;
 mod returns;
 pub mod table;
+mod time;

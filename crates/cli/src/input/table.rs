@@ -1,4 +1,4 @@
-//! Tables, as spreadsheets and scripts save them. Every command that takes one reads it here.
+//! Tables, as spreadsheets and scripts save them. Price files are too long to hold, so `prices` streams them, by these rules.
 
 use std::path::Path;
 
@@ -46,7 +46,7 @@ fn is_error(cell: &str) -> bool {
     })
 }
 
-fn comment(cell: &str) -> Option<&str> {
+pub(super) fn comment(cell: &str) -> Option<&str> {
     cell.strip_prefix('#').or(cell.strip_prefix("//")).filter(|_| !is_error(cell)).map(str::trim)
 }
 
@@ -229,20 +229,13 @@ impl Table {
                 .with_context(|| format!("line {line}"))
         };
         let rows = self.rows.iter().map(&mut read).collect::<Result<_>>()?;
-        ensure!(
-            !marks.comma || !marks.point,
-            "the file has both decimal points and commas in its numbers; remove any thousands separators"
-        );
-        ensure!(
-            !marks.comma || marks.sure_comma || self.delimiter != b',',
-            "a number such as \"1,234\" could have a decimal comma or a thousands separator; write decimal points"
-        );
+        marks.check(self.delimiter)?;
         Ok(rows)
     }
 }
 
 /// The separator that most of the last lines of numbers have outside quotes.
-fn delimiter(text: &str) -> u8 {
+pub(super) fn delimiter(text: &str) -> u8 {
     let is_data =
         |line: &&str| comment(line.trim_start()).is_none() && line.contains(|c: char| c.is_ascii_digit());
     let lines: Vec<&str> = text.lines().rev().filter(is_data).take(9).collect();
@@ -254,13 +247,13 @@ fn delimiter(text: &str) -> u8 {
         .unwrap_or(b',')
 }
 
-fn short(cell: &str) -> String {
+pub(super) fn short(cell: &str) -> String {
     cell.chars().take(40).collect()
 }
 
 /// What the numbers so far have shown of the file's conventions.
 #[derive(Default)]
-struct Marks {
+pub(super) struct Marks {
     point: bool,
     comma: bool,
     /// Some comma cannot be a thousands separator.
@@ -268,7 +261,20 @@ struct Marks {
 }
 
 impl Marks {
-    fn number(&mut self, cell: &str) -> Result<f64> {
+    /// Fails if the numbers so far can be read in two ways.
+    pub(super) fn check(&self, delimiter: u8) -> Result<()> {
+        ensure!(
+            !self.comma || !self.point,
+            "the file has both decimal points and commas in its numbers; remove any thousands separators"
+        );
+        ensure!(
+            !self.comma || self.sure_comma || delimiter != b',',
+            "a number such as \"1,234\" could have a decimal comma or a thousands separator; write decimal points"
+        );
+        Ok(())
+    }
+
+    pub(super) fn number(&mut self, cell: &str) -> Result<f64> {
         let (digits, scale) = cell.strip_suffix('%').map_or((cell, 1.0), |digits| (digits.trim_end(), 100.0));
         self.point |= digits.contains('.');
         if let Some((whole, fraction)) = digits.split_once(',') {

@@ -1,5 +1,6 @@
 //! The `clp` binary, run as a person runs it, in a folder of its own.
 
+mod backtest;
 mod batch;
 mod deploy;
 mod design;

@@ -1,0 +1,317 @@
+//! `clp backtest`.
+
+use std::{
+    io::{BufWriter, Write},
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result, ensure};
+use clap::Args;
+use clp_backtest::{Assumptions, History, Outcome, Pool, Shape, Step, backtest};
+use clp_client::{input::pool_file::PoolFile, pool::PoolState, venue::Vault};
+use clp_math::{v2, v3};
+use serde_json::{Value, json};
+
+use crate::{
+    chart::{self, Panel, Series},
+    input::prices::{PriceFile, Prices, positive},
+    output::{float, printable, rounded, say, strings, table, warn},
+};
+
+/// The most points of a line in a picture.
+const MOST_POINTS: usize = 3000;
+
+/// Replay a price history on pool files, beside a constant-product pool
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  clp backtest pool.toml other.toml --prices prices.csv --column close --plot backtest.svg"
+)]
+pub struct Backtest {
+    /// The pool files, each with its first deposits
+    #[arg(required = true, num_args = 1..=6)]
+    pools: Vec<PathBuf>,
+    /// Draw the price and ranges, and the value against holding, as SVG or PNG
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// Write each pool's balances and figures after each row
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Print JSON, with amounts in whole second tokens
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    market: Market,
+}
+
+#[derive(Args)]
+pub struct Market {
+    /// What a swap costs the arbitrageur, in second tokens
+    #[arg(long, value_name = "C", default_value_t = 0.0, value_parser = |text: &str| if text.parse() == Ok(0.0) { Ok(0.0) } else { positive(text) })]
+    swap_cost: f64,
+    /// The second tokens that move the competing market's price by 1%. The pool gets its share of the volume, by depth
+    #[arg(long, value_name = "AMOUNT", value_parser = positive, requires = "volume_column")]
+    market_depth: Option<f64>,
+    #[command(flatten)]
+    file: PriceFile,
+}
+
+impl Market {
+    pub fn load(&self) -> Result<(Prices, Assumptions)> {
+        let prices = self.file.load()?;
+        prices.warnings.iter().for_each(warn);
+        Ok((prices, Assumptions { swap_cost: self.swap_cost, market_depth: self.market_depth }))
+    }
+
+    /// Where the fees come from, for a person.
+    pub fn caveat(&self) -> &'static str {
+        match self.market_depth {
+            Some(_) => "Ordinary trades are an assumption: the pool gets its share of the volume, by depth.",
+            None => "Only arbitrage is modelled, which understates the fees.",
+        }
+    }
+}
+
+pub fn pool_of(state: &PoolState) -> Pool {
+    let PoolState { params, tokens, balances, swap_fee, order, .. } = state.clone();
+    Pool {
+        params,
+        tokens,
+        balances,
+        swap_fee,
+        order,
+        quote: if state.vault == Vault::V3 { v3::quote } else { v2::quote },
+    }
+}
+
+/// Fails if the prices never come near the range, which is a mistake of scale or direction.
+pub fn check_scale(pool: &Pool, history: &History) -> Result<()> {
+    let (range, rates) = (pool.shape().range, pool.rates());
+    let prices = || {
+        (0..history.prices.len())
+            .map(|row| history.curve_prices_at(row, rates))
+            .map(|prices| prices[0] / prices[1])
+    };
+    let is_near = |price: f64| (range[0] / 2.0..=range[1] * 2.0).contains(&price);
+    let advice = if prices().any(|price| is_near(price.recip())) {
+        "Their inverses do, so try --invert"
+    } else {
+        "Check --scale, --invert and --column"
+    };
+    let [first, low, high] = [history.prices[0], range[0], range[1]].map(|price| rounded(price, 6));
+    ensure!(
+        prices().any(is_near),
+        "the prices start at {first}, and never come near the range of {low} to {high}. {advice}"
+    );
+    if !prices().any(|price| (range[0]..=range[1]).contains(&price)) {
+        warn(format!("no price lies within the range of {low} to {high}; check --scale and --invert"));
+    }
+    Ok(())
+}
+
+/// An outcome for a program.
+pub fn fields(outcome: &Outcome) -> Value {
+    let yearly = |amount: f64| amount / outcome.start_value / outcome.years;
+    json!({
+        "value": outcome.value,
+        "hold_value": outcome.hold_value,
+        "start_value": outcome.start_value,
+        "fees": outcome.fees,
+        "ordinary_fees": outcome.ordinary_fees,
+        "arbitrage_profit": outcome.arbitrage_profit,
+        "swaps": outcome.swaps,
+        "against_holding": outcome.against_holding(),
+        "yearly_against_holding": outcome.against_holding() / outcome.years,
+        "yearly_fees": yearly(outcome.fees),
+        "yearly_arbitrage": yearly(outcome.arbitrage_profit),
+        "drawdown": outcome.drawdown,
+        "time_in_range": outcome.time_in_range,
+        "depth": outcome.depth,
+    })
+}
+
+/// Outcomes side by side, for a person.
+pub fn compare(outcomes: &[(&str, Outcome)]) -> String {
+    const ROWS: [(&str, &str, bool); 11] = [
+        ("value", "value", false),
+        ("value if held", "hold_value", false),
+        ("against holding", "against_holding", true),
+        ("  a year", "yearly_against_holding", true),
+        ("fees", "fees", false),
+        ("  a year", "yearly_fees", true),
+        ("taken by arbitrage", "arbitrage_profit", false),
+        ("  a year", "yearly_arbitrage", true),
+        ("worst drawdown", "drawdown", true),
+        ("time in range", "time_in_range", true),
+        ("average depth, for 1%", "depth", false),
+    ];
+    let row = |(label, key, is_share): (&str, &str, bool)| {
+        let values = outcomes.iter().map(|(_, outcome)| fields(outcome)[key].as_f64().unwrap_or(f64::NAN));
+        let show = |value: f64| if is_share { rounded(100.0 * value, 4) + "%" } else { rounded(value, 8) };
+        [label.to_owned()].into_iter().chain(values.map(show)).collect()
+    };
+    let names: Vec<String> = outcomes.iter().map(|(name, _)| printable(name)).collect();
+    table(&[""].into_iter().chain(names.iter().map(String::as_str)).collect::<Vec<_>>(), &ROWS.map(row))
+}
+
+/// A pool's run.
+struct Run {
+    name: String,
+    pool: Pool,
+    outcome: Outcome,
+    /// The value against holding, in percent, by the day.
+    points: Vec<(f64, f64)>,
+    json: Value,
+}
+
+impl Backtest {
+    pub fn run(self) -> Result<()> {
+        let load = |path: &PathBuf| -> Result<PoolState> {
+            let state = PoolFile::load(path)?.state()?;
+            state.require_funded().with_context(|| path.display().to_string())?;
+            Ok(state)
+        };
+        let states = self.pools.iter().map(load).collect::<Result<Vec<_>>>()?;
+        let (prices, assumptions) = self.market.load()?;
+        let history = prices.history();
+        let mut csv = self.csv.as_deref().map(StepFile::create).transpose()?;
+        let mut runs = Vec::new();
+        for (number, (path, state)) in (1..).zip(self.pools.iter().zip(&states)) {
+            let (pool, mut points, stride) =
+                (pool_of(state), Vec::new(), history.prices.len().div_ceil(MOST_POINTS));
+            check_scale(&pool, &history).with_context(|| path.display().to_string())?;
+            let (outcome, balances) = backtest(&pool, &history, assumptions, |step| {
+                if step.row % stride == 0 {
+                    points.push((day(&history, step.row), 100.0 * step.outcome.against_holding()));
+                }
+                csv.iter_mut().for_each(|csv| csv.write(number, &history, &step));
+            })?;
+            let (name, mut json) =
+                (path.file_stem().unwrap_or_default().display().to_string(), fields(&outcome));
+            (json["pool"], json["rows"], json["balances"]) =
+                (json!(name), json!(history.prices.len()), json!(strings(&balances)));
+            runs.push(Run { name, pool, outcome, points, json });
+        }
+        csv.map(StepFile::finish).transpose()?;
+        if let Some(path) = &self.plot {
+            chart::save(path, &panels(&history, &runs))?;
+        }
+        let first = &runs[0];
+        let baseline = Shape::clp2([0.0, f64::INFINITY]).estimate(
+            float(first.pool.swap_fee),
+            first.outcome.start_value,
+            first.pool.rates(),
+            &history,
+            assumptions,
+        );
+        if self.json {
+            let mut json = first.json.clone();
+            (json["pools"], json["constant_product"]) =
+                (runs.iter().map(|run| run.json.clone()).collect(), fields(&baseline));
+            (json["reading"], json["assumption"]) = (json!(prices.reading), json!(self.market.caveat()));
+            return say(json);
+        }
+        let outcomes: Vec<_> = runs
+            .iter()
+            .map(|run| (run.name.as_str(), run.outcome))
+            .chain([("constant product", baseline)])
+            .collect();
+        let (days, unit) =
+            (rounded(365.0 * first.outcome.years, 4), states[0].assets[states[0].order[1]].name());
+        say(printable(&format!(
+            "{} rows over {days} days, with {}. Amounts are in {unit}.",
+            history.prices.len(),
+            prices.reading
+        )))?;
+        say(format!("\n{}\n\n{}", compare(&outcomes), self.market.caveat()))
+    }
+}
+
+fn day(history: &History, row: usize) -> f64 {
+    (history.times[row] - history.times[0]) / 86_400.0
+}
+
+fn panels(history: &History, runs: &[Run]) -> [Panel; 2] {
+    let (last, rows) = (history.prices.len() - 1, || {
+        (0..history.prices.len()).step_by(history.prices.len().div_ceil(MOST_POINTS))
+    });
+    let line =
+        |label: &str, points: Vec<(f64, f64)>| Series { label: label.to_owned(), points, marker: None };
+    let on_curve = |row: usize| history.curve_prices_at(row, runs[0].pool.rates());
+    let market: Vec<_> = rows().map(|row| (day(history, row), on_curve(row)[0] / on_curve(row)[1])).collect();
+    let (lowest, highest) = market
+        .iter()
+        .fold((f64::INFINITY, 0.0_f64), |(low, high), point| (low.min(point.1), high.max(point.1)));
+    // A range is drawn as a box, and cut off where it would flatten the prices.
+    let frame = |run: &Run| {
+        let (reach, end) = (2.0 * (highest - lowest).max(1e-3 * highest), day(history, last));
+        let [low, high] = run.pool.shape().range.map(|price| price.clamp(lowest - reach, highest + reach));
+        line(
+            &format!("{}: range", run.name),
+            vec![(0.0, low), (end, low), (end, high), (0.0, high), (0.0, low)],
+        )
+    };
+    let panel = |title: &str, vertical: &str, series: Vec<Series>| Panel {
+        title: title.to_owned(),
+        axes: ["days".to_owned(), vertical.to_owned()],
+        log_x: false,
+        series,
+    };
+    [
+        panel(
+            "Price and range",
+            "price, after rates",
+            runs.iter().map(frame).chain([line("market", market.clone())]).collect(),
+        ),
+        panel(
+            "Value against holding",
+            "percent",
+            runs.iter().map(|run| line(&run.name, run.points.clone())).collect(),
+        ),
+    ]
+}
+
+/// The file of `--csv`, which appears whole or not at all.
+struct StepFile<'a> {
+    path: &'a Path,
+    file: BufWriter<tempfile::NamedTempFile>,
+    written: std::io::Result<()>,
+}
+
+impl<'a> StepFile<'a> {
+    fn create(path: &'a Path) -> Result<Self> {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref());
+        let mut file = BufWriter::new(
+            tempfile::NamedTempFile::new_in(folder)
+                .with_context(|| format!("cannot write {}", path.display()))?,
+        );
+        let written = writeln!(
+            file,
+            "pool,time,price,balance1,balance2,balance3,value,hold_value,fees,arbitrage_profit"
+        );
+        Ok(Self { path, file, written })
+    }
+
+    fn write(
+        &mut self,
+        pool: usize,
+        history: &History,
+        &Step { row, balances: [x, y, z], outcome, .. }: &Step,
+    ) {
+        let (time, price, Outcome { value, hold_value, fees, arbitrage_profit, .. }) =
+            (history.times[row], history.prices[row], outcome);
+        if self.written.is_ok() {
+            self.written = writeln!(
+                self.file,
+                "{pool},{time},{price},{x},{y},{z},{value},{hold_value},{fees},{arbitrage_profit}"
+            );
+        }
+    }
+
+    fn finish(self) -> Result<()> {
+        let finish = || -> Result<()> {
+            self.written?;
+            Ok(self.file.into_inner()?.persist(self.path).map(drop)?)
+        };
+        finish().with_context(|| format!("cannot write {}", self.path.display()))
+    }
+}
