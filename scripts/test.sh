@@ -31,6 +31,9 @@ fi
 step "Clippy"
 cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 
+step "The client library builds without the features of the other crates"
+cargo check --locked -p clp-client
+
 step "Tests, on the release build"
 cargo test --locked --release --workspace
 

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use alloy::{
-    consensus::{Transaction, TxEnvelope, transaction::SignerRecoverable},
+    consensus::{Transaction, TxEnvelope},
     eips::Decodable2718,
     primitives::{Address, B256, Bytes, U256},
 };
@@ -31,7 +31,8 @@ impl KeylessDeployment {
     /// Checks that `raw` is that transaction. No other can create a contract at the deployer's address.
     pub fn new(raw: Bytes) -> Result<Self> {
         let envelope = TxEnvelope::decode_2718_exact(&raw).ok().context("it is not a transaction")?;
-        let signer = envelope.recover_signer().ok().context("its signature is not valid")?;
+        let signer = envelope.signature().recover_address_from_prehash(&envelope.signature_hash());
+        let signer = signer.ok().context("its signature is not valid")?;
         ensure!(
             envelope.is_create() && signer.create(envelope.nonce()) == CREATE2_DEPLOYER,
             "it does not create {CREATE2_DEPLOYER}"
