@@ -21,6 +21,15 @@ need() {
   $sudo apt-get install --yes "${@:2}" >&2
 }
 
+# Usage: need_python REQUIREMENTS_FILE. Installs them beside the build, for $python.
+python=$target/python/bin/python
+need_python() {
+  need python3 python3 python3-venv
+  python3 -c 'import ensurepip' 2>/dev/null || need python3-venv python3-venv
+  "$python" -m pip --version >/dev/null 2>&1 || python3 -m venv --clear "$target/python"
+  "$python" -m pip install --quiet --disable-pip-version-check --requirement "$1"
+}
+
 need cc build-essential
 need npm nodejs npm
 if ! command -v cargo >/dev/null; then

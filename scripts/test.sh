@@ -13,6 +13,13 @@ npm ci --prefix scripts/lint --ignore-scripts --no-audit --no-fund
 scripts/lint/node_modules/.bin/solhint --disc --noPoster --config scripts/lint/solhint.js --max-warnings 0 \
   'contracts/solidity/**/*.sol' abi/ClpKernel.sol 'examples/solidity/*.sol'
 
+step "Ruff and mypy"
+need_python proofs/requirements.txt
+need_python scripts/lint/requirements.txt
+"$python" -m ruff format --check --no-cache proofs
+"$python" -m ruff check --no-cache proofs
+(cd proofs && "$python" -m mypy --cache-dir "$target/mypy" translate)
+
 step "ruint has the fixes for RUSTSEC-2025-0137 and RUSTSEC-2026-0220"
 awk -F'[".]' '/^name = "ruint"$/ { getline; found = 1; if ($2 == 1 && $3 < 20) old = 1 } END { exit old || !found }' Cargo.lock
 
