@@ -44,6 +44,9 @@ cargo check --locked -p clp-client
 step "Tests, on the release build"
 cargo test --locked --release --workspace
 
+step "Proofs"
+scripts/prove.sh
+
 step "cargo stylus"
 scripts/cargo-stylus.sh
 
