@@ -1,8 +1,9 @@
-//! The parts of ArbOS that Stylus needs: ArbWasm, ArbWasmCache, ArbOwnerPublic, ArbSys's version and a cache manager.
+//! The parts of ArbOS that Stylus needs: ArbWasm, ArbWasmCache, ArbOwnerPublic, ArbSys and a cache manager.
 
 mod cache;
 mod quirks;
 mod record;
+mod sys;
 mod wasm;
 
 use alloy_primitives::{Address, B256, Bytes, Log, U256, address};
@@ -51,7 +52,6 @@ impl Default for Settings {
 
 sol! {
     function getMaxStylusContractFragments() returns (uint16);
-    function arbOSVersion() returns (uint256);
 }
 
 /// How a precompile fails.
@@ -99,7 +99,7 @@ impl System<'_, '_> {
             ARB_WASM_CACHE => self.arb_wasm_cache(),
             CACHE_MANAGER if quirks.stub_cache_manager => Ok(Vec::new()),
             CACHE_MANAGER => self.cache_manager(),
-            ARB_SYS if data[..] == arbOSVersionCall::SELECTOR => Ok(words([quirks.arbos_version + 55])),
+            ARB_SYS => self.arb_sys(),
             ARB_OWNER_PUBLIC
                 if quirks.has_fragments() && data[..] == getMaxStylusContractFragmentsCall::SELECTOR =>
             {
