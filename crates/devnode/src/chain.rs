@@ -174,13 +174,17 @@ impl Chain {
         Ok(outcome)
     }
 
-    pub(crate) fn preview(&self, tx: TxEnv, overrides: &StateOverride) -> Result<Outcome, String> {
+    pub(crate) fn preview(&self, mut tx: TxEnv, overrides: &StateOverride) -> Result<Outcome, String> {
         let mut db = CacheDB::new(self.db.clone());
         for (&address, change) in overrides {
             let mut info = self.account(address);
             info.balance = change.balance.unwrap_or(info.balance);
             if let Some(code) = &change.code {
                 install(&mut info, code.clone());
+            }
+            info.nonce = change.nonce.unwrap_or(info.nonce);
+            if address == tx.caller {
+                tx.nonce = info.nonce;
             }
             db.insert_account_info(address, info);
             if change.state.is_some() {
