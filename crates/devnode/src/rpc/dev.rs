@@ -4,7 +4,12 @@
 use alloy_primitives::{U16, U64, U256};
 use serde_json::json;
 
-use super::{Params, RpcResult, eth::unknown_method, history::call_trace, node::Node};
+use super::{
+    Params, RpcResult,
+    history::call_trace,
+    node::Node,
+    params::{allow_fields, unknown_method},
+};
 
 impl Node {
     pub(super) fn dev(&mut self, method: &str, params: &Params) -> RpcResult {
@@ -13,6 +18,7 @@ impl Node {
                 if params.0[1]["tracer"] != "callTracer" {
                     return Err("only the callTracer is supported".to_owned().into());
                 }
+                allow_fields(&params.0[1], &["tracer", "timeout"])?;
                 let mined = self.block_of(params.get(0)?).and_then(|block| block.mined.as_ref());
                 return Ok(call_trace(&mined.ok_or_else(|| "unknown transaction".to_owned())?.outcome.trace));
             }

@@ -5,7 +5,7 @@ use alloy_primitives::{Address, B256, U64, U256};
 use alloy_rpc_types_eth::{Filter, FilterBlockOption};
 use serde_json::json;
 
-use super::{Params, RpcError, RpcResult, history::Block, node::Node};
+use super::{Params, RpcResult, history::Block, node::Node, params::unknown_method, signing};
 use crate::ACCOUNTS;
 
 impl Node {
@@ -42,6 +42,9 @@ impl Node {
                 json!(self.block(params.get(0)?).map(|block| block.to_json(full)))
             }
             "eth_getLogs" => self.logs(&params.get(0)?),
+            "eth_sign" => signing::sign_message(params.get(0)?, &params.get(1)?)?,
+            "personal_sign" => signing::sign_message(params.get(1)?, &params.get(0)?)?,
+            "eth_signTypedData_v4" => signing::sign_typed_data(params)?,
             _ => return Err(unknown_method(method)),
         })
     }
@@ -94,8 +97,4 @@ impl Node {
         let logs = self.blocks.iter().filter(in_range).flat_map(Block::logs);
         json!(logs.filter(|log| filter.matches(&log.inner)).collect::<Vec<_>>())
     }
-}
-
-pub(super) fn unknown_method(method: &str) -> RpcError {
-    RpcError::new(-32601, format!("the method {method} does not exist"))
 }

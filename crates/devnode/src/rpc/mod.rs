@@ -4,7 +4,9 @@ mod dev;
 mod eth;
 mod history;
 mod node;
+mod params;
 mod send;
+mod signing;
 
 use std::{
     io,
@@ -14,11 +16,10 @@ use std::{
 };
 
 use axum::{Router, body::Bytes, extract::DefaultBodyLimit, http::header, routing::post, serve::ListenerExt};
-use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use tokio::sync::oneshot;
 
-use self::node::Node;
+use self::{node::Node, params::Params};
 use crate::{Chain, Config};
 
 const MAX_REQUEST_BYTES: usize = 8 << 20;
@@ -104,17 +105,6 @@ impl From<String> for RpcError {
     }
 }
 
-/// A request's positional parameters.
-struct Params<'a>(&'a Value);
-
-impl Params<'_> {
-    /// Parameter `index`. A missing one reads as `null`, which suits an `Option`.
-    fn get<T: DeserializeOwned>(&self, index: usize) -> RpcResult<T> {
-        T::deserialize(&self.0[index])
-            .map_err(|error| RpcError::new(-32602, format!("invalid parameter {index}: {error}")))
-    }
-}
-
 fn respond(node: &mut Node, body: &[u8]) -> Value {
     match serde_json::from_slice(body) {
         Ok(Value::Array(batch)) if !batch.is_empty() => {
@@ -129,7 +119,7 @@ fn respond(node: &mut Node, body: &[u8]) -> Value {
 
 fn respond_to(node: &mut Node, request: &Value) -> Value {
     let method = request["method"].as_str().ok_or_else(|| RpcError::new(-32600, "the request has no method"));
-    match method.and_then(|method| node.handle(method, &Params(&request["params"]))) {
+    match method.and_then(|method| node.handle(method, &Params::of(method, &request["params"])?)) {
         Ok(result) => json!({ "jsonrpc": "2.0", "id": request["id"], "result": result }),
         Err(RpcError(error)) => json!({ "jsonrpc": "2.0", "id": request["id"], "error": error }),
     }

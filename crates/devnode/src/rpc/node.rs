@@ -33,7 +33,7 @@ impl Node {
     pub fn handle(&mut self, method: &str, params: &Params) -> RpcResult {
         self.tick();
         match method.split_once('_') {
-            Some(("eth" | "net" | "web3", _)) => self.eth(method, params),
+            Some(("eth" | "net" | "web3" | "personal", _)) => self.eth(method, params),
             _ => self.dev(method, params),
         }
     }
