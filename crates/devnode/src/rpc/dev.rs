@@ -33,6 +33,7 @@ impl Node {
                 };
                 (self.chain, self.clock_offset) = (chain, offset);
                 self.blocks.truncate(height);
+                self.filters.rewind(height);
                 self.snapshots.truncate(index);
             }
             "evm_increaseTime" => {

@@ -1,11 +1,10 @@
 //! The standard methods.
 
-use alloy_eips::{BlockId, BlockNumberOrTag};
+use alloy_eips::BlockId;
 use alloy_primitives::{Address, B256, U64, U256};
-use alloy_rpc_types_eth::{Filter, FilterBlockOption};
 use serde_json::json;
 
-use super::{Params, RpcResult, history::Block, node::Node, params::unknown_method, signing};
+use super::{Params, RpcResult, filters::Watch, history::Block, node::Node, params::unknown_method, signing};
 use crate::ACCOUNTS;
 
 impl Node {
@@ -41,7 +40,13 @@ impl Node {
                 let full = params.get::<Option<bool>>(1)?.unwrap_or(false);
                 json!(self.block(params.get(0)?).map(|block| block.to_json(full)))
             }
-            "eth_getLogs" => self.logs(&params.get(0)?),
+            "eth_getLogs" => self.logs(&params.get(0)?)?,
+            "eth_newFilter" => json!(self.install(Watch::Logs(params.get(0)?))),
+            "eth_newBlockFilter" => json!(self.install(Watch::Blocks)),
+            "eth_newPendingTransactionFilter" => json!(self.install(Watch::Transactions)),
+            "eth_getFilterChanges" => self.filter_changes(params)?,
+            "eth_getFilterLogs" => self.filter_logs(params)?,
+            "eth_uninstallFilter" => json!(self.filters.uninstall(params.get(0)?)),
             "eth_sign" => signing::sign_message(params.get(0)?, &params.get(1)?)?,
             "personal_sign" => signing::sign_message(params.get(1)?, &params.get(0)?)?,
             "eth_signTypedData_v4" => signing::sign_typed_data(params)?,
@@ -49,7 +54,7 @@ impl Node {
         })
     }
 
-    fn block(&self, id: BlockId) -> Option<&Block> {
+    pub(super) fn block(&self, id: BlockId) -> Option<&Block> {
         match id {
             BlockId::Hash(hash) => self.blocks.iter().rfind(|block| block.header.hash == hash.block_hash),
             BlockId::Number(tag) => self.blocks.get(self.resolve(tag) as usize),
@@ -84,17 +89,5 @@ impl Node {
             "gasUsedRatio": vec![0.5; count],
             "reward": vec![vec![U64::ZERO; percentiles]; count],
         }))
-    }
-
-    fn logs(&self, filter: &Filter) -> serde_json::Value {
-        let number = |tag: Option<BlockNumberOrTag>| self.resolve(tag.unwrap_or_default());
-        let in_range = |block: &&Block| match filter.block_option {
-            FilterBlockOption::AtBlockHash(hash) => block.header.hash == hash,
-            FilterBlockOption::Range { from_block, to_block } => {
-                (number(from_block)..=number(to_block)).contains(&block.header.number)
-            }
-        };
-        let logs = self.blocks.iter().filter(in_range).flat_map(Block::logs);
-        json!(logs.filter(|log| filter.matches(&log.inner)).collect::<Vec<_>>())
     }
 }

@@ -2,6 +2,7 @@
 
 mod dev;
 mod eth;
+mod filters;
 mod history;
 mod node;
 mod params;

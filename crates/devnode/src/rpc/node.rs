@@ -6,6 +6,7 @@ use alloy_eips::BlockNumberOrTag;
 
 use super::{
     Params, RpcResult,
+    filters::Filters,
     history::{Block, Mined},
 };
 use crate::{Chain, Config};
@@ -18,12 +19,18 @@ pub struct Node {
     pub clock_offset: u64,
     /// The chain, its height and its clock at each snapshot.
     pub snapshots: Vec<(Chain, usize, u64)>,
+    pub filters: Filters,
 }
 
 impl Node {
     pub fn new(config: Config) -> Self {
-        let mut node =
-            Self { chain: Chain::new(config), blocks: Vec::new(), clock_offset: 0, snapshots: Vec::new() };
+        let mut node = Self {
+            chain: Chain::new(config),
+            blocks: Vec::new(),
+            clock_offset: 0,
+            snapshots: Vec::new(),
+            filters: Filters::default(),
+        };
         (node.chain.number, node.chain.timestamp) = (0, 0);
         node.tick();
         node.seal(None);
