@@ -1,6 +1,9 @@
 //! `clp node`.
 
-use alloy::primitives::{Address, U256};
+use alloy::{
+    primitives::{Address, U256},
+    transports::http::reqwest::Url,
+};
 use anyhow::{Context, Result};
 use clap::Args;
 use clp_client::{input::number::parse_address, network::EXAMPLE_TOKENS};
@@ -34,6 +37,9 @@ pub struct Node {
     /// Start with the example files' tokens, but without Balancer
     #[arg(long)]
     tokens: bool,
+    /// Let a web page of this origin use the node, as in http://localhost:5173. * allows any. It can be repeated
+    #[arg(long, value_name = "ORIGIN", value_parser = parse_origin)]
+    allow_origin: Vec<String>,
     #[command(flatten)]
     imitation: Imitation,
 }
@@ -58,6 +64,18 @@ struct Imitation {
     no_create2: bool,
 }
 
+/// An origin as a browser sends it.
+fn parse_origin(text: &str) -> Result<String> {
+    if text == "*" {
+        return Ok(text.to_owned());
+    }
+    let url = text.parse::<Url>().ok().filter(|url| url.origin().is_tuple() && url.path() == "/");
+    Ok(url
+        .context("an origin is a scheme, a host and a port, as in http://localhost:5173")?
+        .origin()
+        .ascii_serialization())
+}
+
 impl Imitation {
     fn apply(&self, chain: &mut Chain) {
         chain.quirks.arbos_version = self.arbos;
@@ -80,6 +98,7 @@ impl Node {
         }
         let server = self.prepare(config, &mut report)?;
         server.change(|chain| self.imitation.apply(chain));
+        server.allow_origins(self.allow_origin);
         let server =
             server.move_to(self.port).with_context(|| format!("cannot listen on port {}", self.port))?;
         // Serving matters more than a reader of these lines.

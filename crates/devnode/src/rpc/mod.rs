@@ -4,6 +4,7 @@ mod dev;
 mod eth;
 mod filters;
 mod history;
+mod http;
 mod node;
 mod params;
 mod send;
@@ -16,14 +17,12 @@ use std::{
     thread::JoinHandle,
 };
 
-use axum::{Router, body::Bytes, extract::DefaultBodyLimit, http::header, routing::post, serve::ListenerExt};
+use axum::serve::ListenerExt;
 use serde_json::{Value, json};
 use tokio::sync::oneshot;
 
 use self::{node::Node, params::Params};
 use crate::{Chain, Config};
-
-const MAX_REQUEST_BYTES: usize = 8 << 20;
 
 /// A running node. Dropping it stops the node.
 pub struct Server {
@@ -54,6 +53,12 @@ impl Server {
         change(&mut self.node.lock().unwrap_or_else(PoisonError::into_inner).chain);
     }
 
+    /// Lets web pages of these origins, such as `http://localhost:5173`, use the node. `*` stands for any. Other
+    /// pages are refused.
+    pub fn allow_origins(&self, origins: Vec<String>) {
+        self.node.lock().unwrap_or_else(PoisonError::into_inner).origins = origins;
+    }
+
     fn serve(port: u16, node: Arc<Mutex<Node>>) -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
         listener.set_nonblocking(true)?;
@@ -64,12 +69,7 @@ impl Server {
             tokio::net::TcpListener::from_std(listener)?.tap_io(|stream| _ = stream.set_nodelay(true))
         };
 
-        let shared = node.clone();
-        let answer = async move |body: Bytes| {
-            let response = respond(&mut shared.lock().unwrap_or_else(PoisonError::into_inner), &body);
-            ([(header::CONTENT_TYPE, "application/json")], response.to_string())
-        };
-        let router = Router::new().route("/", post(answer)).layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES));
+        let router = http::router(node.clone());
         let (stop, stopped) = oneshot::channel();
         let thread = std::thread::spawn(move || {
             runtime.spawn(axum::serve(listener, router).into_future());

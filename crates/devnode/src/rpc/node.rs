@@ -20,6 +20,8 @@ pub struct Node {
     /// The chain, its height and its clock at each snapshot.
     pub snapshots: Vec<(Chain, usize, u64)>,
     pub filters: Filters,
+    /// The origins of the web pages that may use the node.
+    pub origins: Vec<String>,
 }
 
 impl Node {
@@ -30,6 +32,7 @@ impl Node {
             clock_offset: 0,
             snapshots: Vec::new(),
             filters: Filters::default(),
+            origins: Vec::new(),
         };
         (node.chain.number, node.chain.timestamp) = (0, 0);
         node.tick();
