@@ -143,3 +143,18 @@ fn the_fronts_and_factories_have_only_published_functions() {
         }
     }
 }
+
+#[test]
+fn the_nodes_multicall_is_up_to_date() {
+    let source = read_committed("crates/cli/solidity/Multicall.sol");
+    let settings = json!({
+        "optimizer": { "enabled": true, "runs": 200 },
+        "evmVersion": "cancun",
+        "metadata": { "appendCBOR": false },
+        "outputSelection": { "*": { "*": ["evm.deployedBytecode.object"] } },
+    });
+    let input = json!({ "language": "Solidity", "sources": { "Multicall.sol": { "content": source } }, "settings": settings });
+    let output = artifacts::V2.solc_output("solc", &input).unwrap();
+    let code = contract(&output, "Multicall")["evm"]["deployedBytecode"]["object"].as_str().unwrap();
+    assert_committed("crates/cli/solidity/Multicall.hex", &format!("0x{code}\n"));
+}

@@ -252,6 +252,29 @@ pub fn test_token() -> Result<Artifact> {
     V2.compile(&[("TestToken.sol", include_str!("../solidity/TestToken.sol"))], "TestToken")
 }
 
+/// A mintable ERC-20 that also wraps ether.
+pub fn test_weth() -> Result<Artifact> {
+    let files = [
+        ("TestToken.sol", include_str!("../solidity/TestToken.sol")),
+        ("TestWeth.sol", include_str!("../solidity/TestWeth.sol")),
+    ];
+    V2.compile(&files, "TestWeth")
+}
+
+/// The deployed code of `solidity/Multicall.sol`. It is committed, so that a bare node needs no compiler.
+pub fn multicall_code() -> Result<Bytes> {
+    Ok(include_str!("../solidity/Multicall.hex").trim().parse()?)
+}
+
+/// V3's BatchRouter. Only `clp node` has it, so it is compiled apart from the rest.
+pub fn v3_batch_router() -> Result<Artifact> {
+    let (compiler, input) = v3_job("BatchRouter", 9999);
+    if !V3.output_path(&input)?.exists() {
+        eprintln!("Compiling Balancer V3's BatchRouter, once.");
+    }
+    V3.solc(compiler, &input, "BatchRouter")
+}
+
 /// The compiler and input for a V3 contract.
 fn v3_job(name: &str, runs: u32) -> (&'static str, Value) {
     let mut settings = json!({ "viaIR": true, "optimizer": { "enabled": true, "runs": runs } });

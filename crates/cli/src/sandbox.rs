@@ -181,6 +181,13 @@ impl Sandbox {
         )
     }
 
+    /// Deploys V3's BatchRouter.
+    pub fn batch_router(&self) -> Result<Address> {
+        let Addresses { v3_vault, permit2, .. } = self.addresses;
+        let arguments = (v3_vault, weth(), permit2, "BatchRouter".to_owned()).abi_encode_params();
+        self.deploy(&artifacts::v3_batch_router()?, &arguments, Some(network::V3_BATCH_ROUTER))
+    }
+
     fn send(&self, tx: &Tx) -> Result<()> {
         Ok(self.client.send(tx).map(drop)?)
     }

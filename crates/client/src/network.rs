@@ -20,6 +20,8 @@ pub const V2_QUERIES: Address = address!("E39B5e3B6D74016b2F6A9673D7d7493B6DF549
 pub const V3_VAULT: Address = address!("bA1333333333a1BA1108E8412f11850A5C319bA9");
 /// Balancer's V3 Router, on Arbitrum One.
 pub const V3_ROUTER: Address = address!("EAedc32a51c510d35ebC11088fD5fF2b47aACF2E");
+/// Balancer's V3 BatchRouter, on Arbitrum One.
+pub const V3_BATCH_ROUTER: Address = address!("aD89051bEd8d96f045E8912aE1672c6C0bF8a85E");
 /// Uniswap v4's PoolManager, on Arbitrum One.
 pub const POOL_MANAGER: Address = address!("360e68faccca8ca495c1b759fd9eee466db9fb32");
 /// Uniswap's Universal Router, on Arbitrum One.
@@ -28,6 +30,9 @@ pub const UNIVERSAL_ROUTER: Address = address!("a51afafe0263b40edaef0df8781ea9aa
 pub const V4_QUOTER: Address = address!("3972c00f7ed4885e145823eb7c655375d275a1c5");
 /// Permit2.
 pub const PERMIT2: Address = address!("000000000022D473030F116dDEE9F6B43aC78BA3");
+
+/// Multicall3.
+pub const MULTICALL3: Address = address!("cA11bde05977b3631167028862bE2a173976CA11");
 
 /// The tokens of the example files: Arbitrum One's, for which `clp node --balancer` puts stand-ins.
 pub const EXAMPLE_TOKENS: [(&str, u8, Address); 5] = [

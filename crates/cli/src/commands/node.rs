@@ -6,7 +6,10 @@ use alloy::{
 };
 use anyhow::{Context, Result};
 use clap::Args;
-use clp_client::{input::number::parse_address, network::EXAMPLE_TOKENS};
+use clp_client::{
+    input::number::parse_address,
+    network::{EXAMPLE_TOKENS, MULTICALL3},
+};
 use clp_devnode::{ACCOUNTS, CREATE2_DEPLOYER, Chain, Config, Quirks, Server};
 
 use crate::{
@@ -22,7 +25,7 @@ pub struct Node {
     /// The port; 0 picks a free one
     #[arg(long, default_value_t = 8547)]
     port: u16,
-    /// The chain id
+    /// The chain id. SDKs know Arbitrum One's, 42161
     #[arg(long, default_value_t = Config::default().chain_id)]
     chain_id: u64,
     /// Start with Balancer V2, V3 if it is built, and the example files' tokens, at their addresses of Arbitrum One
@@ -122,17 +125,32 @@ impl Node {
                 .line("Universal Router", uniswap.router)
                 .line("Quoter", uniswap.quoter);
         }
-        for (name, address) in [("V2 Vault", v2_vault), ("V3 Vault", v3_vault), ("V3 Router", router)] {
-            if !address.is_zero() {
-                report.line(name, address);
-            }
+        let batch_router = if v3_vault.is_zero() { Address::ZERO } else { sandbox.batch_router()? };
+        let contracts = [
+            ("V2 Vault", v2_vault),
+            ("V3 Vault", v3_vault),
+            ("V3 Router", router),
+            ("V3 BatchRouter", batch_router),
+            ("Multicall3", MULTICALL3),
+        ];
+        for (name, address) in contracts.into_iter().filter(|(_, address)| !address.is_zero()) {
+            report.line(name, address);
         }
+        let server = sandbox.server.as_ref().context("the sandbox has no node")?;
+        let multicall = artifacts::multicall_code()?;
+        server.change(|chain| chain.set_code(MULTICALL3, multicall));
         for (symbol, decimals, address) in
             EXAMPLE_TOKENS.into_iter().filter(|_| with_balancer || self.uniswap || self.tokens)
         {
-            sandbox.token(symbol, decimals, Some(address))?;
+            let amount = U256::from(10).pow(U256::from(decimals + 9));
+            if symbol == "WETH" {
+                sandbox.deploy(&artifacts::test_weth()?, &[], Some(address))?;
+                server.change(|chain| chain.set_balance(address, amount * U256::from(ACCOUNTS.len())));
+            } else {
+                sandbox.token(symbol, decimals, Some(address))?;
+            }
             for account in ACCOUNTS {
-                sandbox.mint(address, account, U256::from(10).pow(U256::from(decimals + 9)))?;
+                sandbox.mint(address, account, amount)?;
             }
             report.line(symbol, format!("{address}, a billion for each account"));
         }
