@@ -44,7 +44,7 @@ pub const EXAMPLE_TOKENS: [(&str, u8, Address); 5] = [
 ];
 
 /// The development chain's id. It stands in for Arbitrum One.
-const DEV_CHAIN: u64 = 412_346;
+pub(crate) const DEV_CHAIN: u64 = 412_346;
 
 /// Each chain's name, id and ERC-3770 prefix.
 const CHAINS: [(&str, u64, &str); 4] = [

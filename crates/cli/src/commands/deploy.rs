@@ -58,7 +58,7 @@ impl Deploy {
         warn_of_fee(file.swap_fee, false);
         self.send.run(&self.node, |client| {
             if self.no_activate {
-                file.require_chain(client.chain_id)?;
+                file.require_node(client)?;
                 let toolkit = Toolkit::for_file(client, &file)?;
                 toolkit.warnings().iter().for_each(warn);
                 return install(client, &self.send, &toolkit.sites(), false, self.yes)?.print(self.json);

@@ -19,6 +19,7 @@ use crate::{
     },
     live::{LivePool, priced_tokens, read_tokens},
     locate::Location,
+    network::chain_title,
     node::{Cost, Progress, query::Read},
     pool::{PoolState, curve_id, params_json},
     stylus::Liveness,
@@ -63,7 +64,7 @@ impl Plan {
         router: Option<Address>,
         record_path: &Path,
     ) -> Result<Self> {
-        file.require_chain(client.chain_id)?;
+        file.require_node(client)?;
         Liveness::of(client, Address::ZERO)?;
         let (mut new_pool, mut warnings) = (NewPool::of_file(file, client.account)?, Vec::new());
         let earlier = earlier_record(client, &new_pool, record_path)?;
@@ -298,6 +299,13 @@ fn earlier_record(client: &Client, new_pool: &NewPool, path: &Path) -> Result<Op
     let record = Record::load(path)?;
     // A development chain forgets its pools when it restarts, and a multisig may not have sent its batch.
     if record.chain_id == client.chain_id && !client.has_code(record.pool)? {
+        let is_own = || client.request::<Vec<Address>>("eth_accounts", serde_json::json!([]));
+        ensure!(
+            !client.is_stand_in()? || is_own()?.contains(&record.creator),
+            "{} may record a pool on the real {}, which this node only imitates. Give --record another file",
+            path.display(),
+            chain_title(client.chain_id)
+        );
         return Ok(None);
     }
     ensure!(

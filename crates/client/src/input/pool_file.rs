@@ -136,6 +136,14 @@ impl PoolFile {
         Ok(())
     }
 
+    /// Fails if the file is for another chain than the node's. A file for `dev` suits `clp node` with any chain id.
+    pub fn require_node(&self, client: &crate::Client) -> Result<()> {
+        if self.chain_id == Some(crate::network::DEV_CHAIN) && client.is_stand_in()? {
+            return Ok(());
+        }
+        self.require_chain(client.chain_id)
+    }
+
     /// Reads and validates a file's text.
     pub fn parse(text: &str) -> Result<Self> {
         let file = Section::parse(text)?;

@@ -27,7 +27,7 @@ use serde_json::json;
 pub use tx::{Receipt, Step, Tx};
 
 use self::transport::Transport;
-use crate::{Error, ErrorKind, Result, error::Context};
+use crate::{Error, ErrorKind, Result, error::Context, network::DEV_CHAIN};
 
 /// How long a read is tried, and a transaction waited for, unless the caller says otherwise.
 pub const PATIENCE: Duration = Duration::from_secs(60);
@@ -115,6 +115,17 @@ impl Client {
         let accounts: Vec<Address> = self.request("eth_accounts", json!([]))?;
         self.session().checked_at = None;
         Ok(self.with_account(*accounts.first().context("the node has no development account")?))
+    }
+
+    /// Whether the node is `clp node`, with the id of another chain.
+    pub(crate) fn is_stand_in(&self) -> Result<bool> {
+        if self.chain_id == DEV_CHAIN {
+            return Ok(false);
+        }
+        match self.request::<String>("web3_clientVersion", json!([])) {
+            Err(error) if matches!(error.kind(), ErrorKind::Refused { .. }) => Ok(false),
+            version => Ok(version?.starts_with("clp-devnode/")),
+        }
     }
 
     fn session(&self) -> MutexGuard<'_, Session> {
