@@ -21,15 +21,19 @@ fn math(world: &World) -> Contract<'_> {
     world.at(MATH.address(), &own_abi("IClpMath"))
 }
 
-fn example<'w>(world: &'w World, name: &str, arguments: &[U256]) -> Contract<'w> {
+pub fn compile_example(name: &str) -> artifacts::Artifact {
     let paths = [
         format!("examples/solidity/{name}.sol"),
         "abi/IClpMath.sol".to_owned(),
         "abi/IClpV2Pool.sol".to_owned(),
+        "abi/IClpV3Pool.sol".to_owned(),
     ];
     let texts = paths.each_ref().map(|path| read_committed(path));
-    let artifact =
-        artifacts::V2.compile(&[0, 1, 2].map(|i| (paths[i].as_str(), texts[i].as_str())), name).unwrap();
+    artifacts::V2.compile(&[0, 1, 2, 3].map(|i| (paths[i].as_str(), texts[i].as_str())), name).unwrap()
+}
+
+fn example<'w>(world: &'w World, name: &str, arguments: &[U256]) -> Contract<'w> {
+    let artifact = compile_example(name);
     let arguments: Vec<u8> = arguments.iter().flat_map(U256::to_be_bytes::<32>).collect();
     world.at(world.sandbox.deploy(&artifact, &arguments, None).unwrap(), &artifact.abi)
 }
@@ -178,20 +182,31 @@ fn market_functions_equal_the_native_results_and_errors_are_typed() {
 
 #[test]
 fn the_share_price_example_is_exact_and_no_swap_lowers_it() {
-    let (world, mut rng) = (World::new(Vault::V2), fastrand::Rng::with_seed(4));
-    let oracle = example(&world, "SharePrice", &[math(&world).address.into_word().into()]);
+    for vault in [Vault::V2, Vault::V3] {
+        check_share_price(&World::new(vault), vault);
+        check_share_price(&World::guarded(vault), vault);
+    }
+}
+
+fn check_share_price(world: &World, vault: Vault) {
+    let mut rng = fastrand::Rng::with_seed(4);
+    let oracle = example(world, "SharePrice", &[math(world).address.into_word().into()]);
+    let [per_share, supply] = if vault == Vault::V2 {
+        ["getInvariantDivActualSupply", "getActualSupply"]
+    } else {
+        ["getRate", "totalSupply"]
+    };
     world.sandbox.set_protocol_fee(ONE >> 1).unwrap();
     for (kind, rated) in KINDS.into_iter().flat_map(|kind| [(kind, false), (kind, true)]) {
-        let (pool, _) = world.stable_pool(Vault::V2, kind, rated);
+        let (pool, _) = world.stable_pool(vault, kind, rated);
         let on_curve = &[1.0002, 1.0, 0.9999].map(sample::fixed)[..kind.token_count()];
         let prices: Vec<U256> =
             on_curve.iter().zip(pool.rates()).map(|(price, rate)| (price * rate).div_ceil(ONE)).collect();
         let mut last = U256::ZERO;
         for _ in 0..6 {
             let reported = uint(&oracle.view("sharePrice", json!([pool.address, prices])));
-            let native = Model::new(&pool.spec.params)
-                .unwrap()
-                .portfolio_value(on_curve, pool.uint("getInvariantDivActualSupply"));
+            let native =
+                Model::new(&pool.spec.params).unwrap().portfolio_value(on_curve, pool.uint(per_share));
             assert_eq!(Ok(reported), native);
             let held: Num = pool
                 .exact_balances()
@@ -199,15 +214,15 @@ fn the_share_price_example_is_exact_and_no_swap_lowers_it() {
                 .zip(on_curve)
                 .map(|(balance, &price)| balance * Num::from(price))
                 .sum();
-            assert!(
-                reported >= last && Num::from(reported) <= held / Num::from(pool.uint("getActualSupply"))
-            );
+            assert!(reported >= last && Num::from(reported) <= held / Num::from(pool.uint(supply)));
             last = reported;
 
-            // Up to everything the pool has of a token.
+            // Up to everything the pool has of a token, but V3 rounds the amount and its rate up.
             let (i, j) = sample::pair(&mut rng, kind.token_count());
-            let (i, j) = if pool.balances()[j].is_zero() { (j, i) } else { (i, j) };
-            pool.swap(false, i, j, pool.balances()[j] >> rng.usize(..3)).unwrap();
+            let (i, j) = if pool.balances()[j] < n(10_000_000) { (j, i) } else { (i, j) };
+            let amount = pool.balances()[j] >> rng.usize(..3);
+            let margin = if vault == Vault::V3 { amount / ONE + n(2) } else { U256::ZERO };
+            pool.swap(false, i, j, amount - margin).unwrap();
         }
     }
 }

@@ -3,6 +3,7 @@
 mod controls;
 mod faults;
 mod liquidity;
+mod share_price;
 mod swaps;
 
 use alloy_sol_types::{SolValue, sol};
