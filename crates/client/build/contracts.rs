@@ -2,19 +2,16 @@
 //! carries the programs of the source it was built from.
 
 use std::{
-    env,
-    error::Error,
-    fs,
+    env, fs,
     path::{Path, PathBuf},
-    process::{Command, Stdio},
+    process::Command,
 };
 
 use wasm_encoder::{CustomSection, Module, RawSection};
 use wasmparser::{KnownCustom, Name, Parser, Payload};
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+use crate::cargo::{Result, TARGET, clean, stdout};
 
-const TARGET: &str = "wasm32-unknown-unknown";
 const PACKAGES: [&str; 5] = ["stylus_clp", "clp_v3_pool", "clp_factory", "clp_math_contract", "clp_kernel"];
 const SOURCES: [&str; 9] = [
     "src",
@@ -28,7 +25,7 @@ const SOURCES: [&str; 9] = [
     ".cargo/config.toml",
 ];
 
-fn main() -> Result<()> {
+pub fn build() -> Result<()> {
     let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("../..").canonicalize()?;
     let out = PathBuf::from(env::var("OUT_DIR")?);
     for source in SOURCES {
@@ -78,27 +75,6 @@ fn commit(root: &Path) -> String {
         println!("cargo::rerun-if-changed={log}");
     }
     format!("{head}, with uncommitted changes")
-}
-
-/// Drops the settings of the outer build, which would change the contracts' code.
-fn clean(mut command: Command, root: &Path) -> Command {
-    for (name, _) in env::vars_os() {
-        let outer =
-            ["CARGO_PROFILE_", "CARGO_BUILD_", "CARGO_INCREMENTAL", "CARGO_ENCODED_", "RUSTFLAGS", "RUSTC_W"];
-        if outer.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
-            command.env_remove(name);
-        }
-    }
-    command.current_dir(root).stderr(Stdio::inherit());
-    command
-}
-
-fn stdout(command: &mut Command) -> Result<String> {
-    let output = command.output()?;
-    if !output.status.success() {
-        return Err(format!("{:?} failed; its messages are above", command.get_program()).into());
-    }
-    Ok(String::from_utf8(output.stdout)?.trim().to_owned())
 }
 
 /// The module as it is deployed, and a line for each function with its index and name.
