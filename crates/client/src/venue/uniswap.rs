@@ -361,6 +361,9 @@ impl Venue for UniswapV4 {
     }
 
     fn first_supply(&self, pool: &PoolState) -> (clp_math::Result<U256>, usize) {
-        (clp_math::v2::invariant(&pool.curve, &pool.tokens, &pool.balances, Rounding::Down), 127)
+        (
+            clp_math::v2::invariant(&pool.curve, &pool.tokens, &pool.balances, Rounding::Down),
+            Vault::V4.balance_bits(),
+        )
     }
 }

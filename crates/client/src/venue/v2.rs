@@ -311,6 +311,6 @@ impl Venue for BalancerV2 {
     }
 
     fn first_supply(&self, pool: &PoolState) -> (clp_math::Result<U256>, usize) {
-        (clp_math::v2::first_supply(&pool.curve, &pool.tokens, &pool.balances), 112)
+        (clp_math::v2::first_supply(&pool.curve, &pool.tokens, &pool.balances), Vault::V2.balance_bits())
     }
 }

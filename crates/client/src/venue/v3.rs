@@ -347,6 +347,6 @@ impl Venue for BalancerV3 {
 
     fn first_supply(&self, pool: &PoolState) -> (clp_math::Result<U256>, usize) {
         let live = clp_math::v3::live_balances(&pool.tokens, &pool.balances);
-        (live.and_then(|live| pool.curve.invariant(&live, Rounding::Down)), 128)
+        (live.and_then(|live| pool.curve.invariant(&live, Rounding::Down)), Vault::V3.balance_bits())
     }
 }
