@@ -42,6 +42,7 @@ pub mod operate;
 pub mod orders;
 pub mod pool;
 pub mod programs;
+pub mod refusal;
 pub mod releases;
 pub mod route;
 pub mod safe;

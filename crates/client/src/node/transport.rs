@@ -11,37 +11,9 @@ use serde_json::{Value, json};
 use tokio::runtime::Runtime;
 
 use super::Reverted;
-use crate::{Error, ErrorKind, Result, error::Context};
+use crate::{Error, ErrorKind, Result, error::Context, refusal};
 
 const MAX_REPLY_BYTES: usize = 64 << 20;
-
-/// What nodes say of a block whose state they do not have yet, or no longer.
-const MISSING_STATE: [&str; 9] = [
-    "header not found",
-    "unknown block",
-    "block not found",
-    "missing trie node",
-    "historical state",
-    "state is not available",
-    "block number",
-    "future block",
-    "keeps only the state",
-];
-
-/// What nodes say of a call that ran and failed without revert data.
-const FAILED_CALLS: [&str; 11] = [
-    "revert",
-    "programnotactivated",
-    "programexpired",
-    "programneedsupgrade",
-    "program not activated",
-    "execution halted",
-    "out of gas",
-    "invalid opcode",
-    "invalid jump",
-    "write protection",
-    "gas required exceeds",
-];
 
 /// What nodes and their gateways say of trouble that passes, beyond the rate limits that alloy knows.
 const PASSING: [&str; 7] =
@@ -57,16 +29,15 @@ impl Refusal {
     }
 
     pub fn says(&self, phrases: &[&str]) -> bool {
-        let message = self.0.message.to_lowercase();
-        phrases.iter().any(|phrase| message.contains(phrase))
+        refusal::says(&self.0.message, phrases)
     }
 
     pub fn is_failed_call(&self) -> bool {
-        self.0.code == 3 || self.says(&FAILED_CALLS)
+        refusal::is_failed_call(self.0.code, &self.0.message)
     }
 
     pub fn is_missing_state(&self) -> bool {
-        !self.is_failed_call() && self.says(&MISSING_STATE)
+        refusal::is_missing_state(self.0.code, &self.0.message)
     }
 
     /// Whether the same request may succeed later.
