@@ -1,20 +1,12 @@
 //! Tokens as people name them.
 
-use alloy::primitives::{Address, Bytes, U256};
-use alloy::sol_types::SolValue;
-use clp_abi::external::IERC20;
-use clp_math::Token;
-use serde_json::Value;
+use alloy_primitives::{Address, U256};
 
 use crate::{
-    Answered, Error, Result,
+    Result,
     error::{Context, bail, ensure},
     input::number::{parse_address, parse_units},
     network::EXAMPLE_TOKENS,
-    node::{
-        Tx,
-        query::{self, Read},
-    },
     show::{printable, units},
 };
 
@@ -55,37 +47,6 @@ impl Asset {
     /// Whether both are one token. Without addresses, the symbols tell.
     pub fn is_same(&self, other: &Self) -> bool {
         self.address == other.address && (!self.address.is_zero() || self.symbol == other.symbol)
-    }
-
-    pub(crate) fn with_label(self, label: Option<&str>) -> Self {
-        Self { label: label.filter(|label| *label != self.symbol).map(str::to_owned), ..self }
-    }
-
-    /// What to read of a token: its decimals and its symbol.
-    pub(crate) fn query(address: Address) -> (Read<u8>, Read<Bytes>) {
-        let symbol = query::call(Address::ZERO, &Tx::call(address, &IERC20::symbolCall {}), Value::Null);
-        (query::view(address, IERC20::decimalsCall {}), symbol)
-    }
-
-    /// The token, from the answers to [`Self::query`].
-    pub(crate) fn from_answers(
-        address: Address,
-        (decimals, symbol): (Result<u8>, Result<Bytes>),
-    ) -> Result<Self> {
-        if address.is_zero() {
-            return Ok(Self::new(address, "ETH", 18));
-        }
-        let none =
-            || Error::blocked(format!("there is no token at {address}: it does not tell its decimals"));
-        let decimals = decimals.answered()?.ok_or_else(none)?;
-        Token::new(decimals, None).with_context(|| format!("the token {address}"))?;
-        // Some old tokens have no symbol, or one of type `bytes32`.
-        let symbol = symbol.answered()?.and_then(|answer| match answer.len() {
-            32 => String::from_utf8(answer.iter().copied().take_while(|&byte| byte != 0).collect()).ok(),
-            _ => String::abi_decode(&answer).ok(),
-        });
-        let symbol = symbol.filter(|symbol| (1..=64).contains(&symbol.len()));
-        Ok(Self::new(address, symbol.unwrap_or_else(|| address.to_string()), decimals))
     }
 }
 

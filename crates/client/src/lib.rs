@@ -47,7 +47,7 @@ pub mod releases;
 pub mod route;
 pub mod safe;
 pub mod show;
-mod storage;
+pub mod storage;
 pub mod stylus;
 pub mod upkeep;
 pub mod venue;

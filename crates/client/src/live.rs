@@ -2,25 +2,29 @@
 
 use std::sync::Arc;
 
-use alloy::primitives::{Address, B256, U256};
+use alloy::{
+    primitives::{Address, B256, Bytes, U256},
+    sol_types::SolValue,
+};
 use clp_abi::{
     IGuardedPool, IHook,
-    external::IRateProvider,
-    layout::{Slot, header},
+    external::{IERC20, IRateProvider},
+    layout::Slot,
 };
 use clp_math::{Params, Token};
+use serde_json::Value;
 
 use crate::{
-    Answered, Client, Error, Result,
+    Answered, Client, Error, Result, Tx,
     asset::{Asset, show_amounts},
     error::{Context, require},
     input::pool_file::PoolFile,
     network::chain_title,
-    node::query::{self, Query},
+    node::query::{self, Query, Read},
     pool::PoolState,
-    storage::{Fields, Words, low_address},
-    stylus::{Liveness, is_program},
-    venue::{BalancerV2, Books, Place, UniswapV4, Vault, Venue},
+    storage::{Fields, Words, is_program, low_address},
+    stylus::Liveness,
+    venue::{Books, Place, UniswapV4, Vault, Venue},
 };
 
 const DEFINITION: Fields =
@@ -55,6 +59,39 @@ pub struct LivePool {
 
 /// A token's rate: `None` without a provider, and the cause if its provider fails.
 pub type Rate = Option<Result<U256, String>>;
+
+impl Asset {
+    pub(crate) fn with_label(self, label: Option<&str>) -> Self {
+        Self { label: label.filter(|label| *label != self.symbol).map(str::to_owned), ..self }
+    }
+
+    /// What to read of a token: its decimals and its symbol.
+    pub(crate) fn query(address: Address) -> (Read<u8>, Read<Bytes>) {
+        let symbol = query::call(Address::ZERO, &Tx::call(address, &IERC20::symbolCall {}), Value::Null);
+        (query::view(address, IERC20::decimalsCall {}), symbol)
+    }
+
+    /// The token, from the answers to [`Self::query`].
+    pub(crate) fn from_answers(
+        address: Address,
+        (decimals, symbol): (Result<u8>, Result<Bytes>),
+    ) -> Result<Self> {
+        if address.is_zero() {
+            return Ok(Self::new(address, "ETH", 18));
+        }
+        let none =
+            || Error::blocked(format!("there is no token at {address}: it does not tell its decimals"));
+        let decimals = decimals.answered()?.ok_or_else(none)?;
+        Token::new(decimals, None).with_context(|| format!("the token {address}"))?;
+        // Some old tokens have no symbol, or one of type `bytes32`.
+        let symbol = symbol.answered()?.and_then(|answer| match answer.len() {
+            32 => String::from_utf8(answer.iter().copied().take_while(|&byte| byte != 0).collect()).ok(),
+            _ => String::abi_decode(&answer).ok(),
+        });
+        let symbol = symbol.filter(|symbol| (1..=64).contains(&symbol.len()));
+        Ok(Self::new(address, symbol.unwrap_or_else(|| address.to_string()), decimals))
+    }
+}
 
 /// Each token and its provider's rate, and the answer to `more` from the same request.
 pub(crate) fn read_tokens<Q: Query>(
@@ -120,10 +157,7 @@ impl LivePool {
                     .ok_or_else(no_pool)?,
             };
             let (params, registration) = (words.params().ok_or_else(no_pool)?, words.at(Slot::Vault, 0));
-            // Only a V2 pool keeps its own fee, which is never zero.
-            let kind = if words.header(header::SWAP_FEE) != 0 { Vault::V2 } else { Vault::V3 };
-            let venue = kind
-                .venue(place(low_address(registration), Some(BalancerV2::pool_id(address, registration))));
+            let venue = words.vault().venue(place(low_address(registration), Some(words.pool_id(address))));
             (venue, programs, (words.text(Slot::Name), words.text(Slot::Symbol), params))
         };
         let books = venue.books(client).answered()?;

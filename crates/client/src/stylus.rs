@@ -80,8 +80,3 @@ impl std::fmt::Display for Liveness {
         }
     }
 }
-
-/// Whether an account's code is a Stylus program.
-pub(crate) fn is_program(code: &[u8]) -> bool {
-    code.starts_with(&[0xef, 0xf0])
-}

@@ -17,8 +17,9 @@ use crate::{
     locate::Location,
     network::{ARB_WASM, ARB_WASM_CACHE, chain_title, gas_money},
     node::query::{self, view},
+    storage::is_program,
     storage::low_address,
-    stylus::{Liveness, is_program},
+    stylus::Liveness,
 };
 
 /// What a program is for.

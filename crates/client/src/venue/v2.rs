@@ -105,11 +105,6 @@ pub(super) fn change_of_controls(live: &LivePool, change: Change) -> Result<Tx> 
 }
 
 impl BalancerV2 {
-    /// The id of the pool whose `Slot::Vault` holds `word`. Its top bit is the cap flag.
-    pub(crate) fn pool_id(pool: Address, word: U256) -> B256 {
-        (U256::from_be_slice(pool.as_slice()) << 96_u8 | (word << 1_u8) >> 161_u8).into()
-    }
-
     fn id(&self) -> B256 {
         self.0.pool_id.unwrap_or_default()
     }
@@ -148,9 +143,7 @@ impl Venue for BalancerV2 {
         ))?;
         let (words, held, time) = (Words::from_answers(FIELDS, words)?, held?, time?);
         let (word, supply) = (|slot: Slot| words.at(slot, 0), words.at(Slot::Supply, 0));
-        let [window_end, buffer_end] =
-            [160_u8, 208].map(|shift| (word(Slot::Pause) >> shift).wrapping_to::<u64>() & 0xffff_ffff_ffff);
-        let pool_paused = words.header(header::PAUSED) != 0 && time <= buffer_end;
+        let ([window_end, buffer_end], pool_paused) = (words.pause_ends(), words.is_paused(time));
         // An exit forgoes the protocol's fee while the pool is paused or cannot work it out.
         let actual_supply = actual_supply.answered()?;
         let caps = [word(Slot::Caps) & U256::from(u128::MAX), word(Slot::Caps) >> 128_u8];

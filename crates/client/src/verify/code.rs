@@ -20,8 +20,8 @@ use crate::{
     node::query,
     programs::{FACTORY, KERNEL, Program},
     releases::Known,
+    storage::is_program,
     storage::{Fields, Words, low_address},
-    stylus::is_program,
     venue::Vault,
 };
 
