@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Display};
 
-use alloy::primitives::{Address, B256};
+use alloy_primitives::{Address, B256};
 
+#[cfg(feature = "chain")]
 use crate::node::Reverted;
 
 /// The result of every fallible function in this crate.
@@ -49,6 +50,7 @@ pub enum ErrorKind {
         message: String,
     },
     /// A call ran and failed.
+    #[cfg(feature = "chain")]
     #[error(transparent)]
     Reverted(#[from] Reverted),
     /// A call ran, and returned something that its function does not.
@@ -101,7 +103,11 @@ pub enum ErrorKind {
 impl ErrorKind {
     /// Whether the failure follows from the chain's state, and not from the way to it.
     pub fn is_fact(&self) -> bool {
-        matches!(self, Self::Reverted(_) | Self::Unanswered { .. } | Self::Blocked(_) | Self::Math(_))
+        match self {
+            #[cfg(feature = "chain")]
+            Self::Reverted(_) => true,
+            _ => matches!(self, Self::Unanswered { .. } | Self::Blocked(_) | Self::Math(_)),
+        }
     }
 }
 
@@ -112,6 +118,7 @@ impl Error {
     }
 
     /// The revert data, if a call reverted.
+    #[cfg(feature = "chain")]
     pub fn revert_data(&self) -> Option<&[u8]> {
         if let ErrorKind::Reverted(Reverted(data)) = self.kind() { Some(data) } else { None }
     }

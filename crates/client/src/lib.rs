@@ -28,35 +28,52 @@
 
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
-mod activation;
 pub mod asset;
-pub mod deploy;
 mod error;
-pub mod fronts;
 pub mod input;
-pub mod live;
-pub mod locate;
 pub mod network;
-pub mod node;
-pub mod operate;
-pub mod orders;
 pub mod pool;
-pub mod programs;
 pub mod refusal;
-pub mod releases;
-pub mod route;
-pub mod safe;
 pub mod show;
+#[cfg(feature = "storage")]
 pub mod storage;
-pub mod stylus;
-pub mod upkeep;
 pub mod venue;
+
+#[cfg(feature = "chain")]
+mod activation;
+#[cfg(feature = "chain")]
+pub mod deploy;
+#[cfg(feature = "chain")]
+pub mod fronts;
+#[cfg(feature = "chain")]
+pub mod live;
+#[cfg(feature = "chain")]
+pub mod locate;
+#[cfg(feature = "chain")]
+pub mod node;
+#[cfg(feature = "chain")]
+pub mod operate;
+#[cfg(feature = "chain")]
+pub mod orders;
+#[cfg(feature = "chain")]
+pub mod programs;
+#[cfg(feature = "chain")]
+pub mod releases;
+#[cfg(feature = "chain")]
+pub mod route;
+#[cfg(feature = "chain")]
+pub mod safe;
+#[cfg(feature = "chain")]
+pub mod stylus;
+#[cfg(feature = "chain")]
+pub mod upkeep;
+#[cfg(feature = "chain")]
 pub mod verify;
 
-pub use alloy::{
-    primitives::{Address, B256, I256, U256},
-    signers::local::PrivateKeySigner,
-};
+#[cfg(feature = "chain")]
+pub use alloy::signers::local::PrivateKeySigner;
+pub use alloy_primitives::{Address, B256, I256, U256};
 pub use clp_math as math;
 pub use error::{Answered, Error, ErrorKind, Result};
+#[cfg(feature = "chain")]
 pub use node::{Client, Receipt, Step, Tx};

@@ -1,6 +1,6 @@
 //! Chains and addresses that `clp` knows by name.
 
-use alloy::primitives::{Address, U256, address};
+use alloy_primitives::{Address, U256, address};
 
 use crate::{Result, error::Context, input::number::parse_integer, show::decimal};
 
@@ -91,6 +91,7 @@ pub fn split_chain(text: &str) -> Result<(Option<u64>, &str)> {
 }
 
 /// Whether an address with the prefix of chain `named` is meant for the node's chain.
+#[cfg(feature = "chain")]
 pub(crate) fn is_meant_for(named: u64, node: u64) -> bool {
     named == node || (named, node) == (42_161, DEV_CHAIN)
 }

@@ -1,6 +1,6 @@
 //! A pool at one moment, whether it comes from a file or from a chain.
 
-use alloy::primitives::U256;
+use alloy_primitives::U256;
 use clp_math::{AnyCurve, CurveKind, ONE, Params, Rounding, Swap, SwapKind, Token, mul_div, v2, v3};
 
 use crate::{

@@ -1,6 +1,6 @@
 //! Numbers and untrusted text, as a person reads them.
 
-use alloy::primitives::U256;
+use alloy_primitives::U256;
 
 /// Text from a file or the chain, with control and direction characters escaped so that it cannot
 /// steer a terminal.

@@ -31,6 +31,7 @@ pub fn is_program(code: &[u8]) -> bool {
 }
 
 impl Words {
+    #[cfg(feature = "chain")]
     pub(crate) fn query(pool: Address, fields: Fields) -> Vec<crate::node::query::Read<U256>> {
         slots(fields).map(|slot| crate::node::query::storage(pool, U256::from(slot))).collect()
     }

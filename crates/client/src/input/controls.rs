@@ -1,6 +1,6 @@
 //! A pool file's `[controls]`.
 
-use alloy::primitives::{Address, U256};
+use alloy_primitives::{Address, U256};
 
 use super::{
     number::{parse_address, parse_flag, parse_fraction, parse_integer, parse_units},

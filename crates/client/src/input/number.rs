@@ -1,6 +1,6 @@
 //! Numbers and addresses as people type them. Numbers are exact fractions, and never pass through floats.
 
-use alloy::primitives::{Address, I256, U256};
+use alloy_primitives::{Address, I256, U256};
 use num_bigint::BigUint;
 use num_rational::Ratio;
 use num_traits::Zero;

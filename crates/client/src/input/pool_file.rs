@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use alloy::primitives::{Address, U256};
+use alloy_primitives::{Address, U256};
 use clp_math::{CurveKind, Params, Token};
 
 use super::{
@@ -24,7 +24,8 @@ use crate::{
 /// The format's version.
 pub const VERSION: u32 = 1;
 
-const MAX_FILE_BYTES: u64 = 64 << 10;
+/// The limit of a file's size.
+pub const MAX_FILE_BYTES: u64 = 64 << 10;
 const MAX_TEXT_BYTES: usize = 95;
 const KEYS: [&str; 13] = [
     "version",
@@ -94,7 +95,8 @@ pub struct PoolFile {
     pub controls: Controls,
 }
 
-fn parse_text(text: &str) -> Result<String> {
+/// A name, symbol or salt.
+pub fn parse_text(text: &str) -> Result<String> {
     ensure!((1..=MAX_TEXT_BYTES).contains(&text.len()), "must have 1 to {MAX_TEXT_BYTES} bytes");
     Ok(text.to_owned())
 }
@@ -137,6 +139,7 @@ impl PoolFile {
     }
 
     /// Fails if the file is for another chain than the node's. A file for `dev` suits `clp node` with any chain id.
+    #[cfg(feature = "chain")]
     pub fn require_node(&self, client: &crate::Client) -> Result<()> {
         if self.chain_id == Some(crate::network::DEV_CHAIN) && client.is_stand_in()? {
             return Ok(());

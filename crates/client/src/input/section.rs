@@ -84,6 +84,14 @@ impl Section {
         }
     }
 
+    /// Each key that has a single value, and that value.
+    pub fn values(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().filter_map(|(key, _, entry)| match entry {
+            Entry::Text(text) => Some((key.as_str(), text.as_str())),
+            Entry::Tables(_) => None,
+        })
+    }
+
     /// The value of `key`, if it is there.
     pub fn optional<T>(&self, key: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
         match self.0.iter().find(|entry| entry.0 == key) {
