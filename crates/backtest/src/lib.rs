@@ -3,12 +3,14 @@
 //! Floats choose each arbitrage. In [`backtest`], the pool's own arithmetic then prices it.
 
 mod exact;
+#[cfg(feature = "fit")]
 mod fit;
 mod history;
 mod replay;
 mod shape;
 
 pub use exact::{Pool, Quote, backtest};
+#[cfg(feature = "fit")]
 pub use fit::{Aim, CANDIDATES, Candidate, Search};
 pub use history::History;
 pub use replay::{Assumptions, Outcome, Step, Trade};

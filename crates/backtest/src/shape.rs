@@ -187,7 +187,7 @@ impl Shape {
     }
 
     /// The second tokens that would move the first one's price by 1%, at the curve's slope at this price.
-    pub(crate) fn depth(&self, balances: [f64; 3], invariant: f64, price: f64) -> f64 {
+    pub fn depth(&self, balances: [f64; 3], invariant: f64, price: f64) -> f64 {
         0.01 * match self.form {
             Form::Ellipse { ellipse: ellipse @ Ellipse { c, s, stretch }, .. } => {
                 let zeta = ellipse.zeta(price);
