@@ -7,12 +7,12 @@ use std::{
     sync::Mutex,
 };
 
-use alloy::primitives::U256;
 use anyhow::Result;
 pub use clp_client::{
     input::text::write_atomically,
     show::{decimal, percent, printable, units},
 };
+pub use clp_offline::figures::{float, rounded, strings};
 use comfy_table::{CellAlignment, Table, presets};
 use serde_json::Value;
 
@@ -88,26 +88,6 @@ impl Report {
     }
 }
 
-/// An 18-decimal number as a float, for pictures and rough figures.
-pub fn float(value: U256) -> f64 {
-    f64::from(value) / 1e18
-}
-
-/// A float with `digits` significant digits, and without trailing zeros.
-pub fn rounded(value: f64, digits: usize) -> String {
-    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if value == 0.0 || (1e-6..1e15).contains(&value.abs()) {
-        format!("{}", value + 0.0)
-    } else {
-        format!("{value:e}")
-    }
-}
-
-/// Integers as the decimal strings of JSON output.
-pub fn strings(values: &[impl ToString]) -> Vec<String> {
-    values.iter().map(ToString::to_string).collect()
-}
-
 /// An integer with its thousands separated.
 pub fn grouped(value: u64) -> String {
     let digits = value.to_string();
@@ -116,6 +96,8 @@ pub fn grouped(value: u64) -> String {
 
 #[cfg(test)]
 mod tests {
+    use alloy::primitives::U256;
+
     use super::*;
 
     #[test]

@@ -5,17 +5,17 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::Args;
-use clp_backtest::{Assumptions, History, Outcome, Pool, Shape, Step, backtest};
-use clp_client::{input::pool_file::PoolFile, pool::PoolState, venue::Vault};
-use clp_math::{v2, v3};
+use clp_backtest::{Assumptions, History, Outcome, Pool, Step, backtest};
+use clp_client::{input::pool_file::PoolFile, pool::PoolState};
+use clp_offline::backtest::{baseline, caveat, check_scale, day, fields, figures, pool_of};
 use serde_json::{Value, json};
 
 use crate::{
     chart::{self, Panel, Series},
-    input::prices::{PriceFile, Prices, positive},
-    output::{float, printable, rounded, say, strings, table, warn},
+    input::prices::{PriceFile, Prices, positive, zero_or_positive},
+    output::{printable, rounded, say, strings, table, warn},
 };
 
 /// The most points of a line in a picture.
@@ -46,7 +46,7 @@ pub struct Backtest {
 #[derive(Args)]
 pub struct Market {
     /// What a swap costs the arbitrageur, in second tokens
-    #[arg(long, value_name = "C", default_value_t = 0.0, value_parser = |text: &str| if text.parse() == Ok(0.0) { Ok(0.0) } else { positive(text) })]
+    #[arg(long, value_name = "C", default_value_t = 0.0, value_parser = zero_or_positive)]
     swap_cost: f64,
     /// The second tokens that move the competing market's price by 1%. The pool gets its share of the volume, by depth
     #[arg(long, value_name = "AMOUNT", value_parser = positive, requires = "volume_column")]
@@ -64,93 +64,22 @@ impl Market {
 
     /// Where the fees come from, for a person.
     pub fn caveat(&self) -> &'static str {
-        match self.market_depth {
-            Some(_) => "Ordinary trades are an assumption: the pool gets its share of the volume, by depth.",
-            None => "Only arbitrage is modelled, which understates the fees.",
-        }
+        caveat(self.market_depth)
     }
-}
-
-pub fn pool_of(state: &PoolState) -> Pool {
-    let PoolState { params, tokens, balances, swap_fee, order, .. } = state.clone();
-    Pool {
-        params,
-        tokens,
-        balances,
-        swap_fee,
-        order,
-        quote: if state.vault == Vault::V3 { v3::quote } else { v2::quote },
-    }
-}
-
-/// Fails if the prices never come near the range, which is a mistake of scale or direction.
-pub fn check_scale(pool: &Pool, history: &History) -> Result<()> {
-    let (range, rates) = (pool.shape().range, pool.rates());
-    let prices = || {
-        (0..history.prices.len())
-            .map(|row| history.curve_prices_at(row, rates))
-            .map(|prices| prices[0] / prices[1])
-    };
-    let is_near = |price: f64| (range[0] / 2.0..=range[1] * 2.0).contains(&price);
-    let advice = if prices().any(|price| is_near(price.recip())) {
-        "Their inverses do, so try --invert"
-    } else {
-        "Check --scale, --invert and --column"
-    };
-    let [first, low, high] = [history.prices[0], range[0], range[1]].map(|price| rounded(price, 6));
-    ensure!(
-        prices().any(is_near),
-        "the prices start at {first}, and never come near the range of {low} to {high}. {advice}"
-    );
-    if !prices().any(|price| (range[0]..=range[1]).contains(&price)) {
-        warn(format!("no price lies within the range of {low} to {high}; check --scale and --invert"));
-    }
-    Ok(())
-}
-
-/// An outcome for a program.
-pub fn fields(outcome: &Outcome) -> Value {
-    let yearly = |amount: f64| amount / outcome.start_value / outcome.years;
-    json!({
-        "value": outcome.value,
-        "hold_value": outcome.hold_value,
-        "start_value": outcome.start_value,
-        "fees": outcome.fees,
-        "ordinary_fees": outcome.ordinary_fees,
-        "arbitrage_profit": outcome.arbitrage_profit,
-        "swaps": outcome.swaps,
-        "against_holding": outcome.against_holding(),
-        "yearly_against_holding": outcome.against_holding() / outcome.years,
-        "yearly_fees": yearly(outcome.fees),
-        "yearly_arbitrage": yearly(outcome.arbitrage_profit),
-        "drawdown": outcome.drawdown,
-        "time_in_range": outcome.time_in_range,
-        "depth": outcome.depth,
-    })
 }
 
 /// Outcomes side by side, for a person.
 pub fn compare(outcomes: &[(&str, Outcome)]) -> String {
-    const ROWS: [(&str, &str, bool); 11] = [
-        ("value", "value", false),
-        ("value if held", "hold_value", false),
-        ("against holding", "against_holding", true),
-        ("  a year", "yearly_against_holding", true),
-        ("fees", "fees", false),
-        ("  a year", "yearly_fees", true),
-        ("taken by arbitrage", "arbitrage_profit", false),
-        ("  a year", "yearly_arbitrage", true),
-        ("worst drawdown", "drawdown", true),
-        ("time in range", "time_in_range", true),
-        ("average depth, for 1%", "depth", false),
-    ];
-    let row = |(label, key, is_share): (&str, &str, bool)| {
-        let values = outcomes.iter().map(|(_, outcome)| fields(outcome)[key].as_f64().unwrap_or(f64::NAN));
-        let show = |value: f64| if is_share { rounded(100.0 * value, 4) + "%" } else { rounded(value, 8) };
-        [label.to_owned()].into_iter().chain(values.map(show)).collect()
+    let columns: Vec<_> = outcomes.iter().map(|(_, outcome)| figures(outcome)).collect();
+    let row = |(index, (label, _)): (usize, &(&str, String))| {
+        [(*label).to_owned()]
+            .into_iter()
+            .chain(columns.iter().map(|column| column[index].1.clone()))
+            .collect()
     };
+    let rows: Vec<_> = columns.iter().take(1).flatten().enumerate().map(row).collect();
     let names: Vec<String> = outcomes.iter().map(|(name, _)| printable(name)).collect();
-    table(&[""].into_iter().chain(names.iter().map(String::as_str)).collect::<Vec<_>>(), &ROWS.map(row))
+    table(&[""].into_iter().chain(names.iter().map(String::as_str)).collect::<Vec<_>>(), &rows)
 }
 
 /// A pool's run.
@@ -178,7 +107,7 @@ impl Backtest {
         for (number, (path, state)) in (1..).zip(self.pools.iter().zip(&states)) {
             let (pool, mut points, stride) =
                 (pool_of(state), Vec::new(), history.prices.len().div_ceil(MOST_POINTS));
-            check_scale(&pool, &history).with_context(|| path.display().to_string())?;
+            check_scale(&pool, &history, warn).with_context(|| path.display().to_string())?;
             let (outcome, balances) = backtest(&pool, &history, assumptions, |step| {
                 if step.row % stride == 0 {
                     points.push((day(&history, step.row), 100.0 * step.outcome.against_holding()));
@@ -196,13 +125,7 @@ impl Backtest {
             chart::save(path, &panels(&history, &runs))?;
         }
         let first = &runs[0];
-        let baseline = Shape::clp2([0.0, f64::INFINITY]).estimate(
-            float(first.pool.swap_fee),
-            first.outcome.start_value,
-            first.pool.rates(),
-            &history,
-            assumptions,
-        );
+        let baseline = baseline(&first.pool, first.outcome.start_value, &history, assumptions);
         if self.json {
             let mut json = first.json.clone();
             (json["pools"], json["constant_product"]) =
@@ -224,10 +147,6 @@ impl Backtest {
         )))?;
         say(format!("\n{}\n\n{}", compare(&outcomes), self.market.caveat()))
     }
-}
-
-fn day(history: &History, row: usize) -> f64 {
-    (history.times[row] - history.times[0]) / 86_400.0
 }
 
 fn panels(history: &History, runs: &[Run]) -> [Panel; 2] {

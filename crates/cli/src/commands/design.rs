@@ -1,6 +1,6 @@
 //! `clp design`.
 
-use std::{fmt::Write, path::PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
@@ -10,17 +10,17 @@ use clp_client::{
     asset::{Asset, find_asset},
     input::{
         number::{parse_address, parse_exact, parse_fixed, parse_integer},
-        pool_file::{self, PoolFile},
+        pool_file::PoolFile,
         prices::Shape,
     },
     network::EXAMPLE_TOKENS,
-    pool::PoolState,
     venue::Vault,
 };
-use clp_math::{CurveKind, ONE, Rounding, Token, analytics::Model, mul_div};
+use clp_math::{CurveKind, Token};
+use clp_offline::design::{Draft, Entry, doubt_of_fee};
 
 use super::{args::NodeArgs, inspect::describe};
-use crate::output::{decimal, float, percent, rounded, units, warn, write_atomically};
+use crate::output::{warn, write_atomically};
 
 /// Write a pool file, with its first deposit, from a price range and a budget
 #[derive(Args)]
@@ -103,16 +103,7 @@ fn parse_asset(text: &str) -> Result<Asset> {
 
 /// Warns of a fee that may have been meant as a percentage. `is_bare` says that it was typed without a unit.
 pub fn warn_of_fee(fee: U256, is_bare: bool) {
-    if float(fee) > 0.02 || is_bare && float(fee) >= 0.01 {
-        warn(format!("the swap fee is {}; for {}%, write the percent sign", percent(fee), decimal(fee)));
-    }
-}
-
-/// A token's rate and its provider.
-#[derive(Clone, Copy, Default)]
-struct Rated {
-    rate: Option<U256>,
-    provider: Option<Address>,
+    doubt_of_fee(fee, is_bare).iter().for_each(warn);
 }
 
 impl Design {
@@ -127,22 +118,13 @@ impl Design {
         );
         ensure!(self.force || !self.output.exists(), "{} exists; --force replaces it", self.output.display());
 
-        // The file's own reader sorts the tokens and derives the curve, so the deposit fits what will be deployed.
-        let rates = self.rates()?;
-        let empty = PoolFile::parse(&self.text(&vec![U256::ZERO; count], &rates)?)?.state()?;
+        ensure!(!self.price.contains(&U256::ZERO), "--price must be above zero");
+
+        let draft = self.draft()?;
+        let empty = draft.empty_pool()?;
         warn_of_fee(empty.swap_fee, self.fee.trim_end().ends_with(|c: char| c.is_ascii_digit()));
-        self.warn_of_peak()?;
-        let deposits = self.deposits(&empty)?;
-        let bits = empty.vault.venue(Default::default()).first_supply(&empty).1;
-        ensure!(
-            deposits.iter().all(|deposit| deposit.bit_len() <= bits),
-            "the budget is too large: the Vault holds balances below 2^{bits} raw units"
-        );
-        ensure!(
-            deposits.iter().any(|deposit| !deposit.is_zero()),
-            "the budget is too small: it buys no raw unit of any token"
-        );
-        let text = self.text(&deposits, &rates)?;
+        draft.doubt_of_peak().iter().for_each(warn);
+        let text = draft.text(&draft.deposits(&empty, warn)?);
         let mut report = describe(&PoolFile::parse(&text)?.state()?)
             .context("the pool cannot be priced at this budget")?;
         write_atomically(&self.output, text.as_bytes())?;
@@ -152,15 +134,43 @@ impl Design {
             .print(self.json)
     }
 
-    /// In the order of `--tokens`.
-    fn rates(&self) -> Result<Vec<Rated>> {
-        let mut rates = vec![Rated::default(); self.tokens.len()];
+    fn draft(&self) -> Result<Draft> {
+        let prices = [
+            ("min_price", self.range.first()),
+            ("max_price", self.range.get(1)),
+            ("peak_price", self.peak.as_ref()),
+            ("stretch", self.stretch.as_ref()),
+        ];
+        Ok(Draft {
+            name: self.name.clone(),
+            symbol: None,
+            vault: self.venue.unwrap_or(self.vault),
+            names_venue: self.venue.is_some(),
+            curve: self.curve,
+            fee: self.fee.clone(),
+            shape: prices.into_iter().filter_map(|(key, value)| Some((key, value?.clone()))).collect(),
+            tokens: self.entries()?,
+            price: self.price.clone(),
+            budget: self.budget,
+            other: Vec::new(),
+        })
+    }
+
+    fn entries(&self) -> Result<Vec<Entry>> {
+        let entry = |asset: &Asset| Entry {
+            symbol: asset.symbol.clone(),
+            address: Some(asset.address).filter(|address| !address.is_zero()),
+            decimals: asset.decimals,
+            rate: None,
+            provider: None,
+        };
+        let mut entries: Vec<Entry> = self.tokens.iter().map(entry).collect();
         for [token, rate] in self.rate.as_chunks().0 {
-            rates[find_asset(&self.tokens, token)?].rate = Some(parse_fixed(rate).context("--rate")?);
+            entries[find_asset(&self.tokens, token)?].rate = Some(parse_fixed(rate).context("--rate")?);
         }
         for [token, address] in self.rate_provider.as_chunks().0 {
             let (rated, provider) = (
-                &mut rates[find_asset(&self.tokens, token)?],
+                &mut entries[find_asset(&self.tokens, token)?],
                 parse_address(address).context("--rate-provider")?,
             );
             let ask =
@@ -169,107 +179,8 @@ impl Design {
                 .rate
                 .map_or_else(ask, Ok)
                 .with_context(|| format!("cannot read the rate of {token}; give --rate"))?;
-            *rated = Rated { rate: Some(rate), provider: Some(provider) };
+            (rated.rate, rated.provider) = (Some(rate), Some(provider));
         }
-        Ok(rates)
-    }
-
-    /// The stretch acts on the angle of the price, so at a peak `p` its bump is about `(p + 1/p) / stretch` wide.
-    fn warn_of_peak(&self) -> Result<()> {
-        let (Some(peak), Some(stretch), [low, high]) = (&self.peak, &self.stretch, &self.range[..]) else {
-            return Ok(());
-        };
-        let [peak, stretch, low, high] = [peak, stretch, low, high].map(|text| parse_fixed(text).map(float));
-        let (peak, stretch, low, high) = (peak?, stretch?, low?, high?);
-        let least = (peak + 1.0 / peak) / (high / peak - 1.0).max(1.0 - low / peak);
-        if !(low..=high).contains(&peak) {
-            warn("the peak lies outside the range");
-        } else if stretch > 1.0 && stretch < least / 2.0 {
-            warn(format!(
-                "this stretch gives no peak within the range. The stretch must grow with the price, and as the range narrows: here a peak shows from about {}",
-                rounded(least, 2)
-            ));
-        }
-        Ok(())
-    }
-
-    /// The first deposit, in raw units and in the order of `--tokens`.
-    fn deposits(&self, pool: &PoolState) -> Result<Vec<U256>> {
-        let places = &pool.order;
-        let mut prices = vec![ONE; places.len()];
-        places.iter().zip(&self.price).for_each(|(&place, &price)| prices[place] = price);
-        ensure!(!prices.contains(&U256::ZERO), "--price must be above zero");
-
-        let (model, [low, high]) = (Model::new(&pool.params)?, pool.params.price_range()?);
-        let within = match prices[..] {
-            [x, y] => (low..=high).contains(&mul_div(x, ONE, y, Rounding::Down)?),
-            _ => model.is_feasible(&prices)?,
-        };
-        if !within {
-            warn("the pool cannot quote that price, so the deposit is that of the nearest that it can");
-        }
-        let last = &pool.tokens[places[places.len() - 1]];
-        let budget = mul_div(self.budget, last.rate(), ONE, Rounding::Down);
-        let balances = match budget.and_then(|budget| model.balances_for_value(&prices, budget)) {
-            Err(clp_math::Error::TooLarge) => bail!("the budget is too large"),
-            balances => balances?,
-        };
-        places.iter().map(|&place| Ok(pool.unscale(place, balances[place])?)).collect()
-    }
-
-    fn text(&self, deposits: &[U256], rates: &[Rated]) -> Result<String> {
-        let quoted = |text: &str| toml::Value::from(text).to_string();
-        let symbols: Vec<&str> = self.tokens.iter().map(|asset| asset.symbol.as_str()).collect();
-        let (curve, symbol) =
-            (self.curve.id(), format!("{}-{}", self.curve.id().to_uppercase(), symbols.join("-")));
-        let name =
-            self.name.clone().unwrap_or_else(|| format!("{} {}", curve.to_uppercase(), symbols.join("/")));
-
-        let mut text = format!(
-            "version = {}\nname = {}\nsymbol = {}\n",
-            pool_file::VERSION,
-            quoted(&name),
-            quoted(&symbol)
-        );
-        let venue = self
-            .venue
-            .map_or(format!("vault = {}", self.vault as u8), |venue| format!("venue = \"{}\"", venue.id()));
-        writeln!(text, "{venue}\ncurve = \"{curve}\"\nfee = {}\n", quoted(&self.fee))?;
-        let prices = [
-            ("min_price", self.range.first()),
-            ("max_price", self.range.get(1)),
-            ("peak_price", self.peak.as_ref()),
-            ("stretch", self.stretch.as_ref()),
-        ];
-        for (key, value) in prices.into_iter().filter_map(|(key, value)| Some((key, value?))) {
-            writeln!(text, "{key} = {}", quoted(value))?;
-        }
-        let at: Vec<String> = self.price.iter().map(|&price| decimal(price)).collect();
-        writeln!(
-            text,
-            "\n# The deposits are worth {} of the last token, at a price of {}.",
-            decimal(self.budget),
-            at.join(" and ")
-        )?;
-        for ((asset, &deposit), rated) in self.tokens.iter().zip(deposits).zip(rates) {
-            let address = if asset.address.is_zero() {
-                "# address = \"0x...\"".to_owned()
-            } else {
-                format!("address = \"{}\"", asset.address)
-            };
-            writeln!(
-                text,
-                "[[tokens]]\nsymbol = {}\n{address}\ndecimals = {}",
-                quoted(&asset.symbol),
-                asset.decimals
-            )?;
-            if let Some(rate) = rated.rate {
-                let provider = rated.provider.map(|provider| format!("rate_provider = \"{provider}\""));
-                let provider = provider.unwrap_or("# rate_provider = \"0x...\"".to_owned());
-                writeln!(text, "{provider}\nrate = \"{}\"", decimal(rate))?;
-            }
-            writeln!(text, "deposit = \"{}\"\n", units(deposit, asset.decimals))?;
-        }
-        Ok(text.trim_end().to_owned() + "\n")
+        Ok(entries)
     }
 }

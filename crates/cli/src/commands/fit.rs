@@ -13,7 +13,9 @@ use clp_math::CurveKind;
 use indicatif::ProgressBar;
 use serde_json::json;
 
-use super::backtest::{Market, check_scale, compare, fields, pool_of};
+use clp_offline::backtest::{check_scale, fields, pool_of};
+
+use super::backtest::{Market, compare};
 use crate::output::{float, printable, rounded, say, write_atomically};
 
 /// The keys that a fit writes anew.
@@ -149,7 +151,7 @@ impl Fit {
         state.require_funded().context("the file's deposits give the budget")?;
         let (pool, (prices, assumptions)) = (pool_of(&state), self.market.load()?);
         let (history, rows) = (prices.history(), prices.history().prices.len());
-        check_scale(&pool, &history)?;
+        check_scale(&pool, &history, crate::output::warn)?;
         let split = (rows as f64 * self.fit_on) as usize;
         ensure!(
             split.min(rows - split) >= LEAST_ROWS,

@@ -1,9 +1,7 @@
 //! What people and programs hand to `clp`, beside pool files and records.
 
-pub mod batch;
-mod keys;
-pub mod prices;
 pub mod problem;
 mod returns;
-pub mod table;
-mod time;
+
+use clp_offline::keys;
+pub use clp_offline::{batch, prices, table};

@@ -3,7 +3,6 @@
 use std::{fs::File, io::Read, path::PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use clap::Args;
 use clp_backtest::History;
 use clp_client::input::text;
 
@@ -21,43 +20,51 @@ const SAMPLE_BYTES: u64 = 256 << 10;
 /// Binance's klines have no header, and this many columns.
 const KLINE_COLUMNS: usize = 12;
 
-/// Which file, and which of its columns. A column is named by its header, or by its number from 1.
-#[derive(Args)]
-#[command(next_help_heading = "The price file")]
+/// Which file, and how to read it.
+#[cfg_attr(feature = "clap", derive(clap::Args))]
+#[cfg_attr(feature = "clap", command(next_help_heading = "The price file"))]
 pub struct PriceFile {
     /// A CSV file of times and prices, of at most 6 million rows and 1 GiB
-    #[arg(long, value_name = "FILE")]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "FILE"))]
     prices: PathBuf,
+    #[cfg_attr(feature = "clap", command(flatten))]
+    reading: Reading,
+}
+
+/// How to read a price file. A column is named by its header, or by its number from 1.
+#[cfg_attr(feature = "clap", derive(clap::Args))]
+#[cfg_attr(feature = "clap", command(next_help_heading = "The price file"))]
+pub struct Reading {
     /// The column with the price of the pool file's first token in its second, by name or number
-    #[arg(long, value_name = "NAME")]
-    column: Option<String>,
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
+    pub column: Option<String>,
     /// The column with the times
-    #[arg(long, value_name = "NAME")]
-    time_column: Option<String>,
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
+    pub time_column: Option<String>,
     /// Multiply each price by this
-    #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = positive)]
-    scale: f64,
+    #[cfg_attr(feature = "clap", arg(long, value_name = "X", default_value_t = 1.0, value_parser = positive))]
+    pub scale: f64,
     /// The file has the second token's price in the first. This is applied after --scale
-    #[arg(long)]
-    invert: bool,
+    #[cfg_attr(feature = "clap", arg(long))]
+    pub invert: bool,
     /// Read 01/02/2024 as the first of February
-    #[arg(long)]
-    day_first: bool,
+    #[cfg_attr(feature = "clap", arg(long))]
+    pub day_first: bool,
     /// Read 01/02/2024 as the second of January
-    #[arg(long, conflicts_with = "day_first")]
-    month_first: bool,
+    #[cfg_attr(feature = "clap", arg(long, conflicts_with = "day_first"))]
+    pub month_first: bool,
     /// The column with a 3-CLP's third price, in the second token [default: 1]
-    #[arg(long, value_name = "NAME")]
-    third_column: Option<String>,
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
+    pub third_column: Option<String>,
     /// The column with the first token's rate [default: the pool file's]
-    #[arg(long, value_name = "NAME")]
-    rate_column: Option<String>,
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
+    pub rate_column: Option<String>,
     /// The column with the whole market's volume, in second tokens
-    #[arg(long, value_name = "NAME", requires = "market_depth")]
-    volume_column: Option<String>,
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME", requires = "market_depth"))]
+    pub volume_column: Option<String>,
     /// Multiply each volume by this
-    #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = positive)]
-    volume_scale: f64,
+    #[cfg_attr(feature = "clap", arg(long, value_name = "X", default_value_t = 1.0, value_parser = positive))]
+    pub volume_scale: f64,
 }
 
 /// A finite number above zero.
@@ -66,6 +73,11 @@ pub fn positive(text: &str) -> Result<f64> {
         .ok()
         .filter(|value: &f64| value.is_finite() && *value > 0.0)
         .context("it must be a number above zero")
+}
+
+/// Zero, or a finite number above it.
+pub fn zero_or_positive(text: &str) -> Result<f64> {
+    if text.parse() == Ok(0.0) { Ok(0.0) } else { positive(text) }
 }
 
 /// A file's rows, oldest first.
@@ -224,12 +236,18 @@ impl Sample {
 impl PriceFile {
     /// Reads and checks the file.
     pub fn load(&self) -> Result<Prices> {
-        self.read().with_context(|| self.prices.display().to_string())
+        let read = || {
+            let file = File::open(&self.prices)?;
+            ensure!(file.metadata()?.len() <= MAX_FILE_BYTES, "it is larger than the limit of 1 GiB");
+            self.reading.read(file)
+        };
+        read().with_context(|| self.prices.display().to_string())
     }
+}
 
-    fn read(&self) -> Result<Prices> {
-        let file = File::open(&self.prices)?;
-        ensure!(file.metadata()?.len() <= MAX_FILE_BYTES, "it is larger than the limit of 1 GiB");
+impl Reading {
+    /// Reads and checks a file's bytes.
+    pub fn read(&self, file: impl Read) -> Result<Prices> {
         let (mut source, mut start) = (text::decoded(file.take(MAX_FILE_BYTES)), Vec::new());
         source.by_ref().take(SAMPLE_BYTES).read_to_end(&mut start)?;
         let sample = Sample::of(&start)?;

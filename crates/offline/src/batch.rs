@@ -9,9 +9,10 @@ use std::{
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clp_client::{
-    U256,
+    Address, U256,
+    asset::Asset,
     input::text,
-    pool::{parse_curve, token_price},
+    pool::{PoolState, parse_curve, token_price},
     venue::Vault,
 };
 use clp_math::{AnyCurve, CurveKind, ONE, Params, Rounding, Swap, SwapKind, Token, v2};
@@ -103,6 +104,7 @@ struct Line<'a> {
 /// A line's pool, and the rest of the line.
 pub struct Query<'a> {
     line: Line<'a>,
+    params: Params,
     curve: AnyCurve,
     tokens: Vec<Token>,
     balances: Vec<U256>,
@@ -118,10 +120,13 @@ fn integer(field: &str, raw: &RawValue) -> Result<U256> {
     U256::from_str_radix(digits, 10).map_err(|_| anyhow!("`{field}` does not fit 256 bits"))
 }
 
-type Curves = HashMap<Vec<U256>, clp_math::Result<AnyCurve>>;
+/// The curves that have been derived.
+pub type Curves = HashMap<Vec<U256>, clp_math::Result<AnyCurve>>;
 
 impl<'a> Query<'a> {
-    fn parse(bytes: &'a [u8], curves: &mut Curves) -> Result<Self> {
+    /// Reads a line.
+    pub fn parse(bytes: &'a [u8], curves: &mut Curves) -> Result<Self> {
+        ensure!(bytes.len() as u64 <= MAX_LINE_BYTES, too_long());
         let line = Line::read(&Fields::parse(bytes)?)?;
         let kind = parse_curve(&line.curve)?;
         let param = |name: &&str| {
@@ -131,10 +136,25 @@ impl<'a> Query<'a> {
         if curves.len() >= REMEMBERED_CURVES {
             curves.clear();
         }
-        let curve =
-            (*curves.entry(values).or_insert_with_key(|values| Params::from_values(kind, values)?.build()))?;
+        let params = Params::from_values(kind, &values)?;
+        let curve = (*curves.entry(values).or_insert_with(|| params.build()))?;
         let balances = line.balances.iter().map(|raw| integer("balances", raw)).collect::<Result<_>>()?;
-        Ok(Self { tokens: line.tokens(kind)?, line, curve, balances })
+        Ok(Self { tokens: line.tokens(kind)?, line, params, curve, balances })
+    }
+
+    /// The line's pool. Its tokens have no names.
+    pub fn state(&self) -> Result<PoolState> {
+        Ok(PoolState {
+            name: String::new(),
+            vault: self.line.vault()?,
+            params: self.params,
+            curve: self.curve,
+            assets: self.tokens.iter().map(|token| Asset::new(Address::ZERO, "", token.decimals())).collect(),
+            tokens: self.tokens.clone(),
+            balances: self.balances.clone(),
+            swap_fee: self.line.swap_fee()?,
+            order: (0..self.tokens.len()).collect(),
+        })
     }
 
     /// The answer of `clp quote --batch`.
@@ -145,13 +165,9 @@ impl<'a> Query<'a> {
             Some("exact_out") => SwapKind::ExactOut,
             _ => bail!("`kind` must be exact_in or exact_out"),
         };
-        let vault = match line.vault {
-            None | Some(2) => Vault::V2,
-            Some(3) => Vault::V3,
-            _ => bail!("`vault` must be 2 or 3"),
-        };
+        let vault = line.vault()?;
         let amount = integer("amount", line.amount.context("`amount` is missing")?)?;
-        let fee = line.swap_fee.map_or(Ok(U256::ZERO), |raw| integer("swap_fee", raw))?;
+        let fee = line.swap_fee()?;
         let swap = Swap { kind, token_in: line.token_in, token_out: line.token_out, amount };
         Ok(
             json!({ "amount": vault.quote(&self.curve, &self.tokens, &self.balances, fee, &swap)?.to_string() }),
@@ -186,6 +202,18 @@ impl<'a> Line<'a> {
         })
     }
 
+    fn vault(&self) -> Result<Vault> {
+        match self.vault {
+            None | Some(2) => Ok(Vault::V2),
+            Some(3) => Ok(Vault::V3),
+            _ => bail!("`vault` must be 2 or 3"),
+        }
+    }
+
+    fn swap_fee(&self) -> Result<U256> {
+        self.swap_fee.map_or(Ok(U256::ZERO), |raw| integer("swap_fee", raw))
+    }
+
     fn tokens(&self, kind: CurveKind) -> Result<Vec<Token>> {
         let count = kind.token_count();
         let lengths = [
@@ -212,6 +240,15 @@ impl<'a> Line<'a> {
     }
 }
 
+fn too_long() -> anyhow::Error {
+    anyhow!("the line is longer than the limit of {} KiB", MAX_LINE_BYTES >> 10)
+}
+
+/// What is printed for an answer, or for an error.
+pub fn printed(answer: Result<Value>) -> Value {
+    answer.unwrap_or_else(|error| json!({ "error": format!("{error:#}") }))
+}
+
 /// Answers each line of `input` with a line of `output`, in constant memory. A bad line gets an error
 /// and does not stop the rest.
 pub fn stream(input: impl Read, output: impl Write, answer: impl Fn(&Query) -> Result<Value>) -> Result<()> {
@@ -229,10 +266,10 @@ pub fn stream(input: impl Read, output: impl Write, answer: impl Fn(&Query) -> R
         }
         let result = if line.len() as u64 == MAX_LINE_BYTES && !line.ends_with(b"\n") {
             input.skip_until(b'\n')?;
-            Err(anyhow!("the line is longer than the limit of {} KiB", MAX_LINE_BYTES >> 10))
+            Err(too_long())
         } else {
             Query::parse(&line, &mut curves).and_then(|query| answer(&query))
         };
-        writeln!(output, "{}", result.unwrap_or_else(|error| json!({ "error": format!("{error:#}") })))?;
+        writeln!(output, "{}", printed(result))?;
     }
 }
