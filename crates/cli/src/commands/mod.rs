@@ -22,6 +22,7 @@ mod send;
 mod status;
 mod swap;
 mod trade;
+mod ui;
 mod upkeep;
 mod verify;
 
@@ -36,6 +37,7 @@ enum Command {
     Demo(demo::Demo),
     Node(node::Node),
     Design(design::Design),
+    Ui(ui::Ui),
     Inspect(inspect::Inspect),
     Plot(plot::Plot),
     Backtest(backtest::Backtest),
@@ -93,6 +95,7 @@ pub fn run() -> Result<()> {
         Command::Backtest(command) => command.run(),
         Command::Fit(command) => command.run(),
         Command::Design(command) => command.run(),
+        Command::Ui(command) => command.run(),
         Command::Inspect(command) => command.run(),
         Command::Plot(command) => command.run(),
         Command::Arb(command) => command.run(),
