@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Every check: format, lints, the contracts for wasm32, the tests, and the stock cargo-stylus.
+# Every check: format, lints, the contracts for wasm32, the tests, the package and the page, the proofs, and the stock cargo-stylus.
 source "$(dirname "$0")/setup.sh"
 step() { printf '\n== %s (after %d s)\n' "$1" $SECONDS; }
 
@@ -43,6 +43,9 @@ cargo check --locked -p clp-client
 
 step "Tests, on the release build"
 cargo test --locked --release --workspace
+
+step "The JavaScript package and the designer"
+CLP=$clp scripts/test-web.sh
 
 step "Proofs"
 scripts/prove.sh
