@@ -7,7 +7,7 @@ use alloy_primitives::{Address, B256, Bytes, Signature, eip191_hash_message};
 use alloy_signer::SignerSync;
 use alloy_signer_local::PrivateKeySigner;
 use bip32::{ChildNumber, XPrv};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{Params, RpcResult};
 
@@ -50,11 +50,6 @@ pub fn sign_message(account: Address, message: &Bytes) -> RpcResult {
 
 /// An EIP-712 signature. The data is an object, or its JSON as a string.
 pub fn sign_typed_data(params: &Params) -> RpcResult {
-    let data: TypedData = match params.get::<Value>(1)? {
-        Value::String(text) => {
-            Params(&json!([null, serde_json::from_str::<Value>(&text).unwrap_or_default()])).get(1)?
-        }
-        _ => params.get(1)?,
-    };
+    let data: TypedData = params.get(1)?;
     signature(params.get(0)?, data.eip712_signing_hash().map_err(|error| error.to_string())?)
 }
