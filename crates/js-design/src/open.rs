@@ -1,6 +1,6 @@
 //! From a pool file to a form, so that saving it again loses no setting.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clp_client::{
     U256,
     input::{
@@ -29,15 +29,8 @@ use crate::{
 /// The form of a pool file's bytes, and the names of the settings that no field shows.
 #[wasm_bindgen(js_name = openPoolFile)]
 pub fn open_pool_file(bytes: &[u8]) -> Result<String, JsError> {
-    let open = || {
-        ensure!(
-            bytes.len() as u64 <= MAX_FILE_BYTES,
-            "it is larger than the limit of {} KiB",
-            MAX_FILE_BYTES >> 10
-        );
-        Opened::parse(&text::decode(bytes)?)
-    };
-    let Opened { form, other, .. } = open().map_err(thrown)?;
+    let source = text::read_from(bytes, MAX_FILE_BYTES).map_err(thrown)?;
+    let Opened { form, other, .. } = Opened::parse(&source).map_err(thrown)?;
     Ok(json!({ "form": form, "kept": other.iter().map(|(key, _)| key).collect::<Vec<_>>() }).to_string())
 }
 

@@ -23,12 +23,17 @@ pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
     let load = || -> Result<String> {
         let source: Box<dyn Read> =
             if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-        let mut bytes = Vec::new();
-        source.take(max_bytes + 1).read_to_end(&mut bytes)?;
-        ensure!(bytes.len() as u64 <= max_bytes, "it is larger than the limit of {} KiB", max_bytes / 1024);
-        decode(&bytes)
+        read_from(source, max_bytes)
     };
     load().with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// The text of a source of at most `max_bytes`, with Unix line ends.
+pub fn read_from(source: impl Read, max_bytes: u64) -> Result<String> {
+    let mut bytes = Vec::new();
+    source.take(max_bytes + 1).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() as u64 <= max_bytes, "it is larger than the limit of {} KiB", max_bytes / 1024);
+    decode(&bytes)
 }
 
 /// Text from UTF-8 or UTF-16, with Unix line ends.
