@@ -12,7 +12,7 @@ use clp_client::{
     venue::Vault,
 };
 use clp_math::{CurveKind, Error, Token};
-use clp_offline::design::{Draft, Entry, doubt_of_fee};
+use clp_offline::design::{Draft, Entry};
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
@@ -94,10 +94,7 @@ impl Form {
         let opened =
             Some(&self.source).filter(|source| !source.is_empty()).map(|source| Opened::parse(source));
         let opened = opened.transpose().map_err(|error| Problems::of("source", error))?;
-        let is_bare = self.fee.trim_end().ends_with(|c: char| c.is_ascii_digit());
-        let mut warnings =
-            Vec::from_iter(parse_fraction(&self.fee).ok().and_then(|fee| doubt_of_fee(fee, is_bare)));
-        warnings.extend(draft.doubt_of_peak());
+        let mut warnings = draft.doubts();
         if let Some(opened) = &opened {
             opened.restore(self, &mut draft);
         }

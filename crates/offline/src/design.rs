@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 use clp_client::{
     Address,
     input::{
-        number::parse_fixed,
+        number::{parse_fixed, parse_fraction},
         pool_file::{self, PoolFile},
         prices::Shape,
     },
@@ -63,8 +63,15 @@ impl Draft {
         PoolFile::parse(&self.text(&vec![U256::ZERO; self.tokens.len()]))?.state()
     }
 
+    /// Warnings of a fee or a peak that may not be what was meant.
+    pub fn doubts(&self) -> Vec<String> {
+        let is_bare = self.fee.trim_end().ends_with(|c: char| c.is_ascii_digit());
+        let of_fee = parse_fraction(&self.fee).ok().and_then(|fee| doubt_of_fee(fee, is_bare));
+        of_fee.into_iter().chain(self.doubt_of_peak()).collect()
+    }
+
     /// The stretch acts on the angle of the price, so at a peak `p` its bump is about `(p + 1/p) / stretch` wide.
-    pub fn doubt_of_peak(&self) -> Option<String> {
+    fn doubt_of_peak(&self) -> Option<String> {
         let number =
             |key: &str| parse_fixed(&self.shape.iter().find(|entry| entry.0 == key)?.1).ok().map(float);
         let (peak, stretch, low, high) =

@@ -55,7 +55,7 @@ pub struct Deploy {
 impl Deploy {
     pub fn run(self) -> Result<()> {
         let (mut file, mut confirmed) = (PoolFile::load(&self.pool)?, self.yes);
-        warn_of_fee(file.swap_fee, false);
+        warn_of_fee(file.swap_fee);
         self.send.run(&self.node, |client| {
             if self.no_activate {
                 file.require_node(client)?;

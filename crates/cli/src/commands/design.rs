@@ -101,9 +101,9 @@ fn parse_asset(text: &str) -> Result<Asset> {
     Ok(Asset::new(address, symbol, Token::new(decimals, None)?.decimals()))
 }
 
-/// Warns of a fee that may have been meant as a percentage. `is_bare` says that it was typed without a unit.
-pub fn warn_of_fee(fee: U256, is_bare: bool) {
-    doubt_of_fee(fee, is_bare).iter().for_each(warn);
+/// Warns of a fee that may have been meant as a percentage.
+pub fn warn_of_fee(fee: U256) {
+    doubt_of_fee(fee, false).iter().for_each(warn);
 }
 
 impl Design {
@@ -122,8 +122,7 @@ impl Design {
 
         let draft = self.draft()?;
         let empty = draft.empty_pool()?;
-        warn_of_fee(empty.swap_fee, self.fee.trim_end().ends_with(|c: char| c.is_ascii_digit()));
-        draft.doubt_of_peak().iter().for_each(warn);
+        draft.doubts().iter().for_each(warn);
         let text = draft.text(&draft.deposits(&empty, warn)?);
         let mut report = describe(&PoolFile::parse(&text)?.state()?)
             .context("the pool cannot be priced at this budget")?;

@@ -117,7 +117,7 @@ impl Operator {
 
 impl SetFee {
     pub fn run(self) -> Result<()> {
-        warn_of_fee(self.fee, false);
+        warn_of_fee(self.fee);
         self.operator.run(|_| Ok(Change::SwapFee(self.fee)))
     }
 }
