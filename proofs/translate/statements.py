@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from functools import partial
 from textwrap import indent
+from typing import ParamSpec
 
 from tree_sitter import Node
 
 from .scope import NOTHING, Exits, Rest, Scope, Value, hint
 from .source import Refused, children, field, text
 from .unify import BOOL, USIZE, Type
+
+P = ParamSpec("P")
 
 
 def nest(code: str) -> str:
@@ -56,13 +59,13 @@ class Statements(Scope):
                 return self.loop(field(field(node, "function"), "value"), pattern, field(closure, "body"), rest)
         return rest(self.expression(node))
 
-    def closing(self, rest: Rest) -> Rest:
+    def closing(self, rest: Callable[P, str]) -> Callable[P, str]:
         """`rest`, with the names that are in scope now."""
         names = dict(self.names)
 
-        def close(value: Value) -> str:
+        def close(*args: P.args, **kwargs: P.kwargs) -> str:
             self.names = dict(names)
-            return rest(value)
+            return rest(*args, **kwargs)
 
         return close
 
@@ -85,21 +88,14 @@ class Statements(Scope):
         """A chain of conditions and `let` patterns."""
         if not conditions:
             return passed()
-        first, names = conditions[0], dict(self.names)
-        further = partial(self.test, conditions[1:], passed, self.closing_action(failed, names))
+        first = conditions[0]
+        further = partial(self.test, conditions[1:], passed, self.closing(failed))
         if first.type not in ("let_condition", "let_declaration"):
             value = self.expression(first, BOOL)
             return f"if {value.term} then{nest(self.branch(further))}else\n{self.branch(failed)}"
         value = self.expression(field(first, "value"))
         arm = self.branch(lambda: self.arm(field(first, "pattern"), value, further))
         return f"match {value.term} with\n{arm}\n| _ =>{nest(self.branch(failed))}end"
-
-    def closing_action(self, action: Callable[[], str], names: dict[str, int]) -> Callable[[], str]:
-        def close() -> str:
-            self.names = dict(names)
-            return action()
-
-        return close
 
     def arm(self, pattern: Node, value: Value, body: Callable[[], str]) -> str:
         return f"| {self.case(pattern, value.type)} =>{nest(self.branch(body))}".rstrip()
