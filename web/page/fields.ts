@@ -80,8 +80,8 @@ export function arrange({ curve, tokens }: Form): void {
     stretch: curve === "eclp",
   };
   for (const [name, used] of Object.entries(isUsed)) find(`[data-field="${name}"]`).hidden = !used;
-  find(".token:last-child").hidden = find("#centre").hidden = false;
-  find(curve === "3clp" ? "#centre" : ".token:last-child").hidden = true;
+  find(".token:last-child").hidden = curve !== "3clp";
+  find("#centre").hidden = curve === "3clp";
   const known = knownTokens();
   tokens.forEach((token, index) => {
     const isIt = (other: TokenForm): boolean => other.symbol === token.symbol && other.address === token.address;
