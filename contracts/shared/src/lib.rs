@@ -10,7 +10,6 @@ pub mod abi;
 mod account;
 pub mod config;
 pub mod header;
-mod hooks;
 pub mod host;
 pub mod metadata;
 pub mod permit;
@@ -23,12 +22,6 @@ pub use revert::{Result, Revert};
 
 #[global_allocator]
 static ALLOCATOR: mini_alloc::MiniAlloc = mini_alloc::MiniAlloc::INIT;
-
-/// No input leads here. It ignores the panic's text and place, so neither stays in a program.
-#[panic_handler]
-fn panic(_: &core::panic::PanicInfo) -> ! {
-    core::arch::wasm32::unreachable()
-}
 
 /// Makes `$dispatch` the program's entry. `$encode` turns its failures into revert data.
 #[macro_export]
