@@ -8,12 +8,7 @@ use clp_abi::{
     IFactory::{AlreadyDeployed, NotAProgram},
     creation,
 };
-use clp_contract::{Account, Result, Revert, host};
-
-/// A custom error with any arguments.
-pub fn fail(error: impl SolError) -> Revert {
-    Revert::Data(error.abi_encode())
-}
+use clp_contract::{Account, Result, Revert, host, selector};
 
 /// The code of a whole Stylus program, or of a root of fragments.
 pub fn program_code(program: Account) -> Result<Vec<u8>> {
@@ -21,7 +16,7 @@ pub fn program_code(program: Account) -> Result<Vec<u8>> {
     if matches!(code[..], [0xef, 0xf0, 0 | 2, _, ..]) {
         Ok(code)
     } else {
-        Err(fail(NotAProgram { program: program.into() }))
+        Err(Revert::custom(selector!(NotAProgram), &[program.word()]))
     }
 }
 
@@ -46,7 +41,7 @@ impl Replica {
     pub fn deploy(&self) -> Result<Account> {
         // A collision would burn all the gas.
         if !host::code(self.address()).is_empty() {
-            return Err(fail(AlreadyDeployed {}));
+            return Err(Revert::custom(selector!(AlreadyDeployed), &[]));
         }
         host::create(&self.init_code, self.salt)
     }

@@ -9,8 +9,13 @@ extern crate alloc;
 
 use alloc::vec::Vec;
 
-use clp_abi::{self as sol, IMath::IMathCalls as Call};
-use clp_contract::{Result, Revert, abi, typed};
+use alloy_sol_types::SolCall;
+use clp_abi::IMath::*;
+use clp_contract::{
+    Result, Revert,
+    abi::{self, Args},
+    host, route,
+};
 use clp_math::{
     Curve, CurveKind, EclpParams, I256, MAX_TOKENS, Params, Rounding, Swap, SwapKind, Token, U256,
     analytics::{Model, largest_swap},
@@ -24,112 +29,63 @@ clp_contract::entrypoint!(dispatch, Revert::into_custom_error);
 
 /// Every function of the contract. Anyone may call each.
 fn dispatch(input: &[u8]) -> Result {
-    let list = |values: Vec<U256>| abi::list(&values);
+    host::refuse_value()?;
+    let (selector, args) = Args::of_short_call(input)?;
+    let word = |place: usize| args.word(place);
+    // An index that is too large stays too large.
+    let index = |place: usize| word(place).map(|value| value.saturating_to::<usize>());
     let signed = |value: I256| abi::word(value.into_raw());
-    Ok(match typed::decode(input)? {
-        Call::outGivenIn(c) => {
-            swap(&c.curve, &c.balances, SwapKind::ExactIn, [c.tokenIn, c.tokenOut, c.amountIn, c.swapFee])?
-        }
-        Call::inGivenOut(c) => {
-            swap(&c.curve, &c.balances, SwapKind::ExactOut, [c.tokenIn, c.tokenOut, c.amountOut, c.swapFee])?
-        }
-        Call::largestSwap(c) => {
-            let curve = params(&c.curve)?.build()?;
-            abi::words(&<[U256; 2]>::from(largest_swap(
-                &curve,
-                &PLAIN,
-                &c.balances,
-                c.swapFee,
-                index(c.tokenIn),
-                index(c.tokenOut),
-            )?))
-        }
-        Call::invariant(c) => abi::word(
-            params(&c.curve)?
-                .build()?
-                .invariant(&c.balances, if c.roundUp { Rounding::Up } else { Rounding::Down })?,
-        ),
-        Call::spotPrice(c) => {
-            abi::word(params(&c.curve)?.build()?.spot_price(&c.balances, index(c.base), index(c.quote))?)
-        }
-        Call::marginal(c) => {
-            let at =
-                model(&c.curve)?.marginal(&c.balances, index(c.tokenIn), index(c.tokenOut), c.swapFee)?;
+    // A curve is followed by its balances or prices, and a market's two words by its inventory.
+    let (list, inventory) = (|| args.long_list(1), || args.long_list(2));
+    let curve = || -> Result<_> { Ok(params(args)?.build()?) };
+    let model = || -> Result<_> { Ok(Model::new(&params(args)?)?) };
+    let market = || -> Result<_> {
+        Ok(Market::new(I256::from_raw(word(0)?), I256::from_raw(word(1)?), inventory()?.len())?)
+    };
+    let swap = |kind: SwapKind| -> Result {
+        let swap = Swap { kind, token_in: index(2)?, token_out: index(3)?, amount: word(4)? };
+        Ok(abi::word(v2::quote(&curve()?, &PLAIN, &list()?, word(5)?, &swap)?))
+    };
+    Ok(route!(selector, {
+        outGivenInCall => swap(SwapKind::ExactIn)?,
+        inGivenOutCall => swap(SwapKind::ExactOut)?,
+        largestSwapCall => abi::words(&<[U256; 2]>::from(largest_swap(&curve()?, &PLAIN, &list()?, word(4)?, index(2)?, index(3)?)?)),
+        invariantCall => abi::word(curve()?.invariant(&list()?, if args.flag(2)? { Rounding::Up } else { Rounding::Down })?),
+        spotPriceCall => abi::word(curve()?.spot_price(&list()?, index(2)?, index(3)?)?),
+        marginalCall => {
+            let at = model()?.marginal(&list()?, index(2)?, index(3)?, word(4)?)?;
             abi::words(&[at.price, at.price_per_amount_in, at.price_per_amount_out, at.normalized_liquidity])
-        }
-        Call::packedCurve(c) => abi::words(&params(&c.curve)?.build()?.to_words()),
-        Call::derivedParams(c) => {
+        },
+        packedCurveCall => abi::words(&curve()?.to_words()),
+        derivedParamsCall => {
             // A negative value reads as one far above every limit.
-            let [alpha, beta, c, s, lambda] =
-                [c.params.alpha, c.params.beta, c.params.c, c.params.s, c.params.lambda].map(I256::into_raw);
-            abi::words(&EclpParams { alpha, beta, c, s, lambda }.derived()?.values().map(I256::into_raw))
-        }
-        Call::balancesAt(c) => list(model(&c.curve)?.balances_at(&c.prices, c.liquidity)?),
-        Call::balancesForValue(c) => list(model(&c.curve)?.balances_for_value(&c.prices, c.value)?),
-        Call::portfolioValue(c) => abi::word(model(&c.curve)?.portfolio_value(&c.prices, c.liquidity)?),
-        Call::arbitrage(c) => {
-            let best = model(&c.curve)?.arbitrage(
-                &c.balances,
-                (index(c.base), index(c.quote)),
-                [c.bid, c.ask],
-                c.swapFee,
-            )?;
-            let words = best.map(|b| {
-                [U256::from(b.token_in), U256::from(b.token_out), b.amount_in, b.amount_out, b.profit]
-            });
+            let params = EclpParams { alpha: word(0)?, beta: word(1)?, c: word(2)?, s: word(3)?, lambda: word(4)? };
+            abi::words(&params.derived()?.values().map(I256::into_raw))
+        },
+
+        balancesAtCall => abi::list(&model()?.balances_at(&list()?, word(2)?)?),
+        balancesForValueCall => abi::list(&model()?.balances_for_value(&list()?, word(2)?)?),
+        portfolioValueCall => abi::word(model()?.portfolio_value(&list()?, word(2)?)?),
+        arbitrageCall => {
+            let best = model()?.arbitrage(&list()?, (index(2)?, index(3)?), [word(4)?, word(5)?], word(6)?)?;
+            let words = best.map(|b| [U256::from(b.token_in), U256::from(b.token_out), b.amount_in, b.amount_out, b.profit]);
             abi::words(&words.unwrap_or_default())
-        }
-        Call::marketCost(c) => signed(market(&c.market, &c.inventory)?.cost(&c.inventory)?),
-        Call::marketPrices(c) => list(
-            market(&c.market, &c.inventory)?.prices(&c.inventory)?.into_iter().map(I256::into_raw).collect(),
-        ),
-        Call::marketNormalizedPrices(c) => {
-            list(market(&c.market, &c.inventory)?.normalized_prices(&c.inventory)?)
-        }
-        Call::marketTradeCost(c) => {
-            signed(market(&c.market, &c.inventory)?.trade_cost(&c.inventory, &c.newInventory)?)
-        }
-        Call::marketBlockCost(c) => {
-            signed(market(&c.market, &c.inventory)?.block_cost(&c.inventory, index(c.asset), c.quantity)?)
-        }
-        Call::marketQuantityForSpend(c) => abi::word(market(&c.market, &c.inventory)?.quantity_for_spend(
-            &c.inventory,
-            index(c.asset),
-            c.spend,
-        )?),
-        Call::circleOutGivenIn(c) => {
-            abi::word(Circle { centre: c.centre, scale: c.scale }.out_given_in(c.x, c.y, c.amountIn)?)
-        }
-    })
+        },
+
+        marketCostCall => signed(market()?.cost(&inventory()?)?),
+        marketPricesCall => abi::list(&market()?.prices(&inventory()?)?.into_iter().map(I256::into_raw).collect::<Vec<_>>()),
+        marketNormalizedPricesCall => abi::list(&market()?.normalized_prices(&inventory()?)?),
+        marketTradeCostCall => signed(market()?.trade_cost(&inventory()?, &args.long_list(3)?)?),
+        marketBlockCostCall => signed(market()?.block_cost(&inventory()?, index(3)?, I256::from_raw(word(4)?))?),
+        marketQuantityForSpendCall => abi::word(market()?.quantity_for_spend(&inventory()?, index(3)?, word(4)?)?),
+        circleOutGivenInCall => abi::word(Circle { centre: word(0)?, scale: word(1)? }.out_given_in(word(2)?, word(3)?, word(4)?)?),
+    }))
 }
 
-/// An index that is too large stays too large.
-fn index(value: U256) -> usize {
-    value.saturating_to()
-}
-
+/// The curve that is the first argument.
 #[inline(never)]
-fn params(curve: &sol::Curve) -> Result<Params> {
-    Ok(Params::from_values(CurveKind::from_id(curve.id)?, &curve.params)?)
-}
-
-#[inline(never)]
-fn model(curve: &sol::Curve) -> Result<Model> {
-    Ok(Model::new(&params(curve)?)?)
-}
-
-#[inline(never)]
-fn market(market: &sol::Market, inventory: &[U256]) -> Result<Market> {
-    Ok(Market::new(market.a, market.b, inventory.len())?)
-}
-
-#[inline(never)]
-fn swap(
-    curve: &sol::Curve,
-    balances: &[U256],
-    kind: SwapKind,
-    [token_in, token_out, amount, fee]: [U256; 4],
-) -> Result {
-    let swap = Swap { kind, token_in: index(token_in), token_out: index(token_out), amount };
-    Ok(abi::word(v2::quote(&params(curve)?.build()?, &PLAIN, balances, fee, &swap)?))
+fn params(args: Args) -> Result<Params> {
+    let curve = args.nested(0)?;
+    let (id, values) = (curve.uint(0, 8)?.wrapping_to(), curve.long_list(1)?);
+    Ok(Params::from_values(CurveKind::from_id(id)?, &values)?)
 }

@@ -1,16 +1,22 @@
 //! Reads and writes ABI words.
 //!
-//! The pools use this in place of alloy's typed codec, whose code and strings would be paid for on
-//! every swap. The interfaces are still declared with `sol!`, and the tests call them through ethers.
+//! The programs use this in place of alloy's typed codec, whose code and strings would be paid for on every
+//! swap, and whose panics name the builder's folder. The interfaces are still declared with `sol!`, and the
+//! tests call them through ethers.
 
 use alloc::vec::Vec;
 
 use alloy_primitives::U256;
+use alloy_sol_types::SolError;
+use clp_abi::IErrors::CallTooLarge;
 
-use crate::{Account, Result, Revert};
+use crate::{Account, Result, Revert, selector};
 
 /// The longest list that a pool takes.
 const MAX_LIST: usize = 8;
+
+/// Twice the longest valid call of the factory or the math contract.
+const MAX_CALL_BYTES: usize = 2048;
 
 /// ABI-encoded values. Indices count words.
 #[derive(Clone, Copy)]
@@ -21,6 +27,14 @@ impl<'a> Args<'a> {
     pub fn of_call(data: &'a [u8]) -> Result<(u32, Self)> {
         let (selector, args) = data.split_first_chunk().ok_or(Revert::UnknownSelector)?;
         Ok((u32::from_be_bytes(*selector), Self(args)))
+    }
+
+    /// As [`Self::of_call`], for a call that may have at most 2,048 bytes.
+    pub fn of_short_call(data: &'a [u8]) -> Result<(u32, Self)> {
+        if data.len() > MAX_CALL_BYTES {
+            return Err(Revert::custom(selector!(CallTooLarge), &[]));
+        }
+        Self::of_call(data)
     }
 
     /// The values from word `index` on: a static struct.
@@ -74,10 +88,19 @@ impl<'a> Args<'a> {
     }
 
     /// An array of at most eight words.
-    #[inline(never)]
     pub fn list(self, index: usize) -> Result<Vec<U256>> {
+        self.list_up_to(index, MAX_LIST)
+    }
+
+    /// An array of as many words as a short call holds.
+    pub fn long_list(self, index: usize) -> Result<Vec<U256>> {
+        self.list_up_to(index, MAX_CALL_BYTES / 32)
+    }
+
+    #[inline(never)]
+    fn list_up_to(self, index: usize, most: usize) -> Result<Vec<U256>> {
         let data = self.nested(index)?;
-        let length = Some(data.size(0)?).filter(|&length| length <= MAX_LIST).ok_or(Revert::Malformed)?;
+        let length = Some(data.size(0)?).filter(|&length| length <= most).ok_or(Revert::Malformed)?;
         let mut list = Vec::with_capacity(length);
         for item in 1..=length {
             list.push(data.word(item)?);

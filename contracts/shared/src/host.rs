@@ -1,6 +1,9 @@
 //! The chain, through the Stylus SDK.
 
-#![allow(unsafe_code, reason = "the SDK's raw storage and calls are unsafe only if storage is aliased; none is")]
+#![allow(
+    unsafe_code,
+    reason = "the SDK's raw storage and calls are unsafe only if storage is aliased; none is"
+)]
 
 use alloc::vec::Vec;
 

@@ -15,7 +15,6 @@ pub mod metadata;
 pub mod permit;
 pub mod revert;
 pub mod slot;
-pub mod typed;
 
 pub use account::Account;
 pub use revert::{Result, Revert};

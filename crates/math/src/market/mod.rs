@@ -11,7 +11,10 @@ use alloc::vec::Vec;
 
 pub use circle::Circle;
 
-use crate::{Error, I256, ONE, Result, Rounding, U256, num::Real};
+use crate::{
+    Error, I256, ONE, Result, Rounding, U256,
+    num::{Real, narrow, product},
+};
 
 /// The most assets of a market.
 pub const MAX_ASSETS: usize = 16;
@@ -41,7 +44,8 @@ impl Market {
         }
         signed_wei(a)?;
         let weight = if b.is_negative() { assets - 1 } else { 1 };
-        if b.unsigned_abs().saturating_mul(U256::from(weight)) > ONE.wrapping_shl(1) {
+        // ruint's own product would put the builder's folder into the math contract.
+        if narrow(b.unsigned_abs()).is_none_or(|b| product(b, weight as u128) > ONE.wrapping_shl(1)) {
             return Err(Error::NotConvex);
         }
         Ok(Self { a, b, assets })
