@@ -7,8 +7,6 @@
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::arithmetic_side_effects)]
 
-extern crate alloc;
-
 use alloy_primitives::U256;
 use alloy_sol_types::SolCall;
 use clp_abi::IKernel::*;
@@ -19,7 +17,7 @@ use clp_contract::{
 };
 use clp_math::{AnyCurve, Curve, Error, MAX_TOKENS, Rounding, Swap, SwapKind, Token, v2, v3};
 
-clp_contract::entrypoint!(dispatch, Revert::into_custom_error);
+clp_contract::entrypoint!(dispatch);
 
 /// The words of the longest call.
 type Words = [U256; 17];
@@ -33,7 +31,7 @@ enum Function {
 }
 
 /// Every function of the kernel, with the number of its words. Anyone may call each.
-fn dispatch(input: &[u8]) -> Result {
+fn dispatch(input: &[u8]) -> Result<U256> {
     host::refuse_value()?;
     let (selector, args) = Args::of_call(input)?;
     let (function, count) = route!(selector, {
@@ -48,7 +46,7 @@ fn dispatch(input: &[u8]) -> Result {
     }
     // No constants can make the mathematics trap, but only a curve's own give its prices.
     let curve = AnyCurve::from_words([words[0], words[1], words[2]])?;
-    Ok(abi::word(answer(function, &curve, &words)?))
+    Ok(answer(function, &curve, &words)?)
 }
 
 /// After the curve, the arguments are `(swap, swapFee, tokens)` for a quote, `(swap, rated, balances)` for

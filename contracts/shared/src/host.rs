@@ -8,7 +8,7 @@
 use alloc::vec::Vec;
 
 use alloy_primitives::U256;
-use stylus_sdk::{ArbResult, call::RawCall, deploy::RawDeploy, host::WasmVM, stylus_core::*};
+use stylus_sdk::{ArbResult, call::RawCall, deploy::RawDeploy, host::WasmVM, hostio, stylus_core::*};
 
 use crate::{
     Account, Result, Revert,
@@ -29,6 +29,28 @@ pub fn serve(length: usize, answer: impl FnOnce(&[u8]) -> ArbResult) -> usize {
     VM.flush_cache(false);
     VM.write_result(&output);
     status
+}
+
+/// As [`serve`], for a program without storage that answers one word or an error's selector. Nothing here can
+/// panic, so the standard library's panic text stays out of the data segment, which each call pays for.
+#[inline(always)]
+pub fn serve_word(length: usize, answer: impl FnOnce(&[u8]) -> Result<U256>) -> usize {
+    VM.pay_for_memory_grow(0);
+    let mut input = Vec::new();
+    if input.try_reserve_exact(length).is_err() {
+        return 1;
+    }
+    // The host fills the `length` bytes that were just reserved.
+    unsafe {
+        hostio::read_args(input.as_mut_ptr());
+        input.set_len(length);
+    }
+    let answer = answer(&input);
+    match &answer {
+        Ok(word) => VM.write_result(&word.to_be_bytes::<32>()),
+        Err(revert) => VM.write_result(&revert.selector().to_be_bytes()),
+    }
+    answer.is_err().into()
 }
 
 /// The caller.

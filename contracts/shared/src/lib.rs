@@ -10,6 +10,7 @@ pub mod abi;
 mod account;
 pub mod config;
 pub mod header;
+mod heap;
 pub mod host;
 pub mod metadata;
 pub mod permit;
@@ -19,17 +20,21 @@ pub mod slot;
 pub use account::Account;
 pub use revert::{Result, Revert};
 
-#[global_allocator]
-static ALLOCATOR: mini_alloc::MiniAlloc = mini_alloc::MiniAlloc::INIT;
-
-/// Makes `$dispatch` the program's entry. `$encode` turns its failures into revert data.
+/// Makes `$dispatch` the program's entry. `$encode` turns its failures into revert data. Without it, `$dispatch`
+/// answers one word.
 #[macro_export]
 macro_rules! entrypoint {
+    ($dispatch:path) => {
+        $crate::entrypoint!(@by serve_word, $dispatch);
+    };
     ($dispatch:path, $encode:path) => {
+        $crate::entrypoint!(@by serve, |input| $dispatch(input).map_err($encode));
+    };
+    (@by $serve:ident, $answer:expr) => {
         #[allow(unsafe_code, reason = "Stylus calls the export of this name")]
         #[unsafe(no_mangle)]
         extern "C" fn user_entrypoint(length: usize) -> usize {
-            $crate::host::serve(length, |input| $dispatch(input).map_err($encode))
+            $crate::host::$serve(length, $answer)
         }
     };
 }

@@ -47,9 +47,16 @@ impl Revert {
 
     /// The revert data, as an error of `IErrors`.
     pub fn into_custom_error(self) -> Vec<u8> {
-        let selector = match self {
-            Self::Data(data) => return data,
-            Self::Starved => return Vec::new(),
+        match self {
+            Self::Data(data) => data,
+            Self::Starved => Vec::new(),
+            _ => self.selector().to_be_bytes().to_vec(),
+        }
+    }
+
+    /// The error of `IErrors` for a failure that has no data of its own.
+    pub fn selector(&self) -> u32 {
+        match self {
             Self::UnknownSelector => selector!(UnknownSelector),
             Self::Malformed => selector!(MalformedData),
             Self::NotPayable => selector!(NotPayable),
@@ -74,8 +81,7 @@ impl Revert {
             Self::Math(Error::ZeroDivision) => selector!(ZeroDivision),
             Self::Math(Error::NoConvergence) => selector!(InvariantDidNotConverge),
             Self::Math(Error::NotConvex) => selector!(NotConvex),
-            Self::Math(_) => selector!(OutsideDomain),
-        };
-        selector.to_be_bytes().to_vec()
+            Self::Math(_) | Self::Starved | Self::Data(_) => selector!(OutsideDomain),
+        }
     }
 }
