@@ -4,13 +4,14 @@ use std::{env, error::Error, fs, path::PathBuf};
 
 const FILES: [&str; 6] =
     ["index.html", "style.css", "main.js", "worker.js", "design_bg.wasm", "uplot-license.txt"];
-const CRATES: [&str; 5] = ["backtest", "client", "js-design", "math", "offline"];
+const CRATES: [&str; 5] =
+    ["crates/backtest", "crates/math", "crates/pool", "crates/prices", "web/rust/design"];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join("../..").canonicalize()?;
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let mut sources = vec![root.join("Cargo.toml"), root.join("Cargo.lock")];
-    sources.extend(CRATES.map(|name| root.join("crates").join(name).join("src")));
+    sources.extend(CRATES.map(|name| root.join(name).join("src")));
     // The files alone: the folders also hold what npm and the package's own build write.
     for folder in ["web/src", "web/page"] {
         let paths = fs::read_dir(root.join(folder))?.map(|entry| entry.map(|entry| entry.path()));

@@ -5,13 +5,14 @@
 mod exact;
 #[cfg(feature = "fit")]
 mod fit;
-mod history;
 mod replay;
+#[doc(hidden)]
+pub mod report;
 mod shape;
 
+pub use clp_prices::History;
 pub use exact::{Pool, Quote, backtest};
 #[cfg(feature = "fit")]
 pub use fit::{Aim, CANDIDATES, Candidate, Search};
-pub use history::History;
 pub use replay::{Assumptions, Outcome, Step, Trade};
 pub use shape::Shape;

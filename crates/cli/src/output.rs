@@ -12,7 +12,7 @@ pub use clp_client::{
     input::text::write_atomically,
     show::{decimal, percent, printable, units},
 };
-pub use clp_offline::figures::{float, rounded, strings};
+pub use clp_pool::figures::{float, rounded, strings};
 use comfy_table::{CellAlignment, Table, presets};
 use serde_json::Value;
 

@@ -28,16 +28,23 @@
 
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
-pub mod asset;
-mod error;
-pub mod input;
-pub mod network;
-pub mod pool;
-pub mod refusal;
-pub mod show;
-#[cfg(feature = "storage")]
-pub mod storage;
+pub mod input {
+    //! The files and numbers that people write.
+    pub use clp_pool::input::{curve as prices, *};
+
+    #[cfg(feature = "chain")]
+    pub use crate::node::keystore;
+}
 pub mod venue;
+
+#[cfg(feature = "chain")]
+use clp_pool::error;
+#[cfg(feature = "storage")]
+pub use clp_pool::storage;
+pub use clp_pool::{
+    Address, Answered, B256, Error, ErrorKind, I256, Result, U256, asset, network, refusal, show,
+    state as pool,
+};
 
 #[cfg(feature = "chain")]
 mod activation;
@@ -72,8 +79,6 @@ pub mod verify;
 
 #[cfg(feature = "chain")]
 pub use alloy::signers::local::PrivateKeySigner;
-pub use alloy_primitives::{Address, B256, I256, U256};
 pub use clp_math as math;
-pub use error::{Answered, Error, ErrorKind, Result};
 #[cfg(feature = "chain")]
 pub use node::{Client, Receipt, Step, Tx};

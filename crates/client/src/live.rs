@@ -22,7 +22,7 @@ use crate::{
     network::chain_title,
     node::query::{self, Query, Read},
     pool::PoolState,
-    storage::{Fields, Words, is_program, low_address},
+    storage::{Fields, Words, is_program, low_address, slots},
     stylus::Liveness,
     venue::{Books, Place, UniswapV4, Vault, Venue},
 };
@@ -60,37 +60,27 @@ pub struct LivePool {
 /// A token's rate: `None` without a provider, and the cause if its provider fails.
 pub type Rate = Option<Result<U256, String>>;
 
-impl Asset {
-    pub(crate) fn with_label(self, label: Option<&str>) -> Self {
-        Self { label: label.filter(|label| *label != self.symbol).map(str::to_owned), ..self }
-    }
+/// What to read of a token: its decimals and its symbol.
+fn asset_query(address: Address) -> (Read<u8>, Read<Bytes>) {
+    let symbol = query::call(Address::ZERO, &Tx::call(address, &IERC20::symbolCall {}), Value::Null);
+    (query::view(address, IERC20::decimalsCall {}), symbol)
+}
 
-    /// What to read of a token: its decimals and its symbol.
-    pub(crate) fn query(address: Address) -> (Read<u8>, Read<Bytes>) {
-        let symbol = query::call(Address::ZERO, &Tx::call(address, &IERC20::symbolCall {}), Value::Null);
-        (query::view(address, IERC20::decimalsCall {}), symbol)
+/// The token, from the answers to [`asset_query`].
+fn asset_of(address: Address, (decimals, symbol): (Result<u8>, Result<Bytes>)) -> Result<Asset> {
+    if address.is_zero() {
+        return Ok(Asset::new(address, "ETH", 18));
     }
-
-    /// The token, from the answers to [`Self::query`].
-    pub(crate) fn from_answers(
-        address: Address,
-        (decimals, symbol): (Result<u8>, Result<Bytes>),
-    ) -> Result<Self> {
-        if address.is_zero() {
-            return Ok(Self::new(address, "ETH", 18));
-        }
-        let none =
-            || Error::blocked(format!("there is no token at {address}: it does not tell its decimals"));
-        let decimals = decimals.answered()?.ok_or_else(none)?;
-        Token::new(decimals, None).with_context(|| format!("the token {address}"))?;
-        // Some old tokens have no symbol, or one of type `bytes32`.
-        let symbol = symbol.answered()?.and_then(|answer| match answer.len() {
-            32 => String::from_utf8(answer.iter().copied().take_while(|&byte| byte != 0).collect()).ok(),
-            _ => String::abi_decode(&answer).ok(),
-        });
-        let symbol = symbol.filter(|symbol| (1..=64).contains(&symbol.len()));
-        Ok(Self::new(address, symbol.unwrap_or_else(|| address.to_string()), decimals))
-    }
+    let none = || Error::blocked(format!("there is no token at {address}: it does not tell its decimals"));
+    let decimals = decimals.answered()?.ok_or_else(none)?;
+    Token::new(decimals, None).with_context(|| format!("the token {address}"))?;
+    // Some old tokens have no symbol, or one of type `bytes32`.
+    let symbol = symbol.answered()?.and_then(|answer| match answer.len() {
+        32 => String::from_utf8(answer.iter().copied().take_while(|&byte| byte != 0).collect()).ok(),
+        _ => String::abi_decode(&answer).ok(),
+    });
+    let symbol = symbol.filter(|symbol| (1..=64).contains(&symbol.len()));
+    Ok(Asset::new(address, symbol.unwrap_or_else(|| address.to_string()), decimals))
 }
 
 /// Each token and its provider's rate, and the answer to `more` from the same request.
@@ -103,7 +93,7 @@ pub(crate) fn read_tokens<Q: Query>(
     let rate = |provider: &Address| {
         (!provider.is_zero()).then(|| query::view(*provider, IRateProvider::getRateCall {}))
     };
-    let assets: Vec<_> = tokens.iter().map(|&token| Asset::query(token)).collect();
+    let assets: Vec<_> = tokens.iter().map(|&token| asset_query(token)).collect();
     let (assets, rates, more) =
         client.read((assets, providers.iter().map(rate).collect::<Vec<_>>(), more))?;
     let settle = |rate: Result<U256>| match rate {
@@ -111,11 +101,7 @@ pub(crate) fn read_tokens<Q: Query>(
         other => other.map(Ok),
     };
     Ok((
-        tokens
-            .iter()
-            .zip(assets)
-            .map(|(&token, answers)| Asset::from_answers(token, answers))
-            .collect::<Result<_>>()?,
+        tokens.iter().zip(assets).map(|(&token, answers)| asset_of(token, answers)).collect::<Result<_>>()?,
         rates.into_iter().map(|rate| rate.map(settle).transpose()).collect::<Result<_>>()?,
         more,
     ))
@@ -139,7 +125,7 @@ impl LivePool {
             query::code(address),
             programs,
             query::view(address, IHook::getContractsCall {}),
-            Words::query(address, DEFINITION),
+            query::slots(address, slots(DEFINITION)),
         ))?;
         let (code, words) = (code?, Words::from_answers(DEFINITION, words)?);
         require!(!code.is_empty(), "there is no contract at {address} on {}", chain_title(client.chain_id));

@@ -291,7 +291,7 @@ impl Pool<'_> {
 /// The answer of `clp quote --batch` to a line.
 pub fn clp_quote(line: &Value) -> Result<U256, String> {
     let mut output = Vec::new();
-    clp::input::batch::stream(line.to_string().as_bytes(), &mut output, |query| query.quote()).unwrap();
+    clp_pool::batch::stream(line.to_string().as_bytes(), &mut output, |query| query.quote()).unwrap();
     let answer: Value = serde_json::from_slice(&output).unwrap();
     answer.get("amount").map(uint).ok_or_else(|| answer["error"].to_string())
 }

@@ -7,14 +7,14 @@ use std::{
 
 use anyhow::{Context, Result};
 use clap::Args;
+use clp_backtest::report::{baseline, caveat, check_scale, day, fields, figures, pool_of};
 use clp_backtest::{Assumptions, History, Outcome, Pool, Step, backtest};
 use clp_client::{input::pool_file::PoolFile, pool::PoolState};
-use clp_offline::backtest::{baseline, caveat, check_scale, day, fields, figures, pool_of};
+use clp_prices::{PriceFile, Prices, positive, zero_or_positive};
 use serde_json::{Value, json};
 
 use crate::{
     chart::{self, Panel, Series},
-    input::prices::{PriceFile, Prices, positive, zero_or_positive},
     output::{printable, rounded, say, strings, table, warn},
 };
 

@@ -17,7 +17,7 @@ use clp_client::{
     venue::Vault,
 };
 use clp_math::{CurveKind, Token};
-use clp_offline::design::{Draft, Entry, doubt_of_fee};
+use clp_pool::design::{Draft, Entry, doubt_of_fee};
 
 use super::{args::NodeArgs, inspect::describe};
 use crate::output::{warn, write_atomically};

@@ -13,7 +13,7 @@ use clp_math::CurveKind;
 use indicatif::ProgressBar;
 use serde_json::json;
 
-use clp_offline::backtest::{check_scale, fields, pool_of};
+use clp_backtest::report::{check_scale, fields, pool_of};
 
 use super::backtest::{Market, compare};
 use crate::output::{float, printable, rounded, say, write_atomically};

@@ -9,13 +9,11 @@ use clp_client::{
     pool::{PoolState, curve_id, curve_title, params_json},
 };
 use clp_math::{Params, Rounding, analytics::Model, v2};
+use clp_pool::batch::{self, Query};
 use serde_json::json;
 
 use super::{args::NodeArgs, status::report_prices};
-use crate::{
-    input::batch::{self, Query},
-    output::{Report, decimal, float, percent, rounded, say, strings, table, units},
-};
+use crate::output::{Report, decimal, float, percent, rounded, say, strings, table, units};
 
 /// Show a pool's parameters, invariant, prices, value and depth
 #[derive(Args)]

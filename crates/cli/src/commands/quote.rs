@@ -10,12 +10,10 @@ use clp_client::{
     pool::PoolState,
 };
 use clp_math::{Swap, SwapKind};
+use clp_pool::batch::{self, Query};
 
 use super::args::NodeArgs;
-use crate::{
-    input::batch::{self, Query},
-    output::{Report, decimal, percent},
-};
+use crate::output::{Report, decimal, percent};
 
 /// Quote a swap, exactly as the pool would execute it
 #[derive(Args)]

@@ -2,6 +2,3 @@
 
 pub mod problem;
 mod returns;
-
-use clp_offline::keys;
-pub use clp_offline::{batch, prices, table};

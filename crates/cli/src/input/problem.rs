@@ -10,15 +10,13 @@ use clp_client::{
     pool::{PoolState, parse_curve},
 };
 use clp_math::Params;
+use clp_pool::keys::refuse_near_misses;
+use clp_prices::table::{self, Table};
 use clp_trade::{Objective, Pool, Problem, TradingFunction, limits};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{
-    keys::refuse_near_misses,
-    returns::{self, Samples},
-    table::Table,
-};
+use super::returns::{self, Samples};
 use crate::output::{float, warn};
 
 /// The format's version.
@@ -76,7 +74,7 @@ impl Source {
             "this clp reads problems of version {VERSION}, not {version}"
         );
         let named = value["objective"]["returns_csv"].as_str().map(|name| path.with_file_name(name));
-        Ok(Self { value, table: returns_csv.or(named.as_deref()).map(Table::load).transpose()? })
+        Ok(Self { value, table: returns_csv.or(named.as_deref()).map(load_table).transpose()? })
     }
 
     /// The pool files, records and addresses that the problem names, in order.
@@ -319,4 +317,8 @@ fn float_pool(state: &PoolState, assets: &[Asset]) -> Result<(Pool, Vec<usize>)>
         )?,
         places.collect(),
     ))
+}
+
+fn load_table(path: &Path) -> Result<Table> {
+    Table::parse(&text::read(path, table::MAX_FILE_BYTES)?).with_context(|| path.display().to_string())
 }

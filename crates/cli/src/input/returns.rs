@@ -2,8 +2,7 @@
 
 use anyhow::{Result, bail, ensure};
 use clp_client::asset::{Asset, named_asset};
-
-use super::table::{Row, Table};
+use clp_prices::table::{Row, Table};
 
 /// Headers of columns that hold no asset's returns, even if they hold numbers.
 const LABELS: [&str; 20] = [

@@ -19,7 +19,7 @@ use crate::{
     },
     live::{LivePool, priced_tokens, read_tokens},
     locate::Location,
-    network::chain_title,
+    network::{Node, chain_title},
     node::{Cost, Progress, query::Read},
     pool::{PoolState, curve_id, params_json},
     stylus::Liveness,

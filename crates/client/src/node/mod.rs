@@ -1,10 +1,10 @@
 //! A blocking client for one account, on nodes that fail, lag and limit their callers.
 
 mod delivery;
+pub mod keystore;
 pub mod query;
 mod read;
 mod rehearsal;
-mod revert;
 mod send;
 mod transport;
 mod tx;
@@ -19,15 +19,19 @@ use alloy::{
     signers::local::PrivateKeySigner,
     sol_types::SolCall,
 };
+pub use clp_pool::revert::Reverted;
 pub use rehearsal::Cost;
 pub(crate) use rehearsal::in_sequence;
-pub use revert::Reverted;
 pub use send::Progress;
 use serde_json::json;
 pub use tx::{Receipt, Step, Tx};
 
 use self::transport::Transport;
-use crate::{Error, ErrorKind, Result, error::Context, network::DEV_CHAIN};
+use crate::{
+    Error, ErrorKind, Result,
+    error::Context,
+    network::{DEV_CHAIN, Node},
+};
 
 /// How long a read is tried, and a transaction waited for, unless the caller says otherwise.
 pub const PATIENCE: Duration = Duration::from_secs(60);
@@ -117,17 +121,6 @@ impl Client {
         Ok(self.with_account(*accounts.first().context("the node has no development account")?))
     }
 
-    /// Whether the node is `clp node`, with the id of another chain.
-    pub(crate) fn is_stand_in(&self) -> Result<bool> {
-        if self.chain_id == DEV_CHAIN {
-            return Ok(false);
-        }
-        match self.request::<String>("web3_clientVersion", json!([])) {
-            Err(error) if matches!(error.kind(), ErrorKind::Refused { .. }) => Ok(false),
-            version => Ok(version?.starts_with("clp-devnode/")),
-        }
-    }
-
     fn session(&self) -> MutexGuard<'_, Session> {
         self.session.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -195,5 +188,21 @@ impl Client {
         // The caller's own error stands if the node fails now.
         _ = self.read_until(query::integer("eth_blockNumber", Vec::new(), None), Instant::now() + LAG);
         self.block()
+    }
+}
+
+impl Node for Client {
+    fn chain_id(&self) -> u64 {
+        self.chain_id
+    }
+
+    fn is_stand_in(&self) -> Result<bool> {
+        if self.chain_id == DEV_CHAIN {
+            return Ok(false);
+        }
+        match self.request::<String>("web3_clientVersion", json!([])) {
+            Err(error) if matches!(error.kind(), ErrorKind::Refused { .. }) => Ok(false),
+            version => Ok(version?.starts_with("clp-devnode/")),
+        }
     }
 }

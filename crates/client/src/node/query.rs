@@ -91,6 +91,11 @@ pub fn storage(address: Address, slot: U256) -> Read<U256> {
     Read::new("eth_getStorageAt", vec![json!(address), json!(slot)], Some(2))
 }
 
+/// Several words of an account's storage.
+pub(crate) fn slots(address: Address, slots: impl Iterator<Item = usize>) -> Vec<Read<U256>> {
+    slots.map(|slot| storage(address, U256::from(slot))).collect()
+}
+
 /// What an account holds of the chain's gas token.
 pub fn balance(address: Address) -> Read<U256> {
     Read::new("eth_getBalance", vec![json!(address)], Some(1))

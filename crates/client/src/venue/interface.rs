@@ -4,6 +4,7 @@ use std::{fmt::Debug, sync::Arc};
 
 use alloy::primitives::{Address, B256, Bytes, I256, U256};
 use clp_math::Swap;
+use clp_pool::venue::OnChain;
 
 use super::{BalancerV2, BalancerV3, UniswapV4, Vault};
 use crate::{
@@ -18,14 +19,16 @@ use crate::{
     route::Leg,
 };
 
-impl Vault {
-    /// The program of its pools. A hook has none but the kernel.
-    pub fn program(self) -> &'static Program {
+impl OnChain<Client> for Vault {
+    type Program = &'static Program;
+    type Place = Place;
+    type Venue = Arc<dyn Venue>;
+
+    fn program_of(self) -> &'static Program {
         [&V2_POOL, &V3_POOL, &KERNEL][self as usize - 2]
     }
 
-    /// The venue of the pool at `place`.
-    pub fn venue(self, place: Place) -> Arc<dyn Venue> {
+    fn venue_at(self, place: Place) -> Arc<dyn Venue> {
         match self {
             Self::V2 => Arc::new(BalancerV2(place)),
             Self::V3 => Arc::new(BalancerV3(place)),

@@ -1,7 +1,5 @@
 //! Where pools are traded. Each venue is one file, behind [`Venue`].
 
-mod kind;
-
 #[cfg(feature = "chain")]
 mod allowance;
 #[cfg(feature = "chain")]
@@ -13,7 +11,7 @@ mod v2;
 #[cfg(feature = "chain")]
 mod v3;
 
-pub use kind::Vault;
+pub use clp_pool::venue::Vault;
 
 #[cfg(feature = "chain")]
 use self::interface::no_vault;

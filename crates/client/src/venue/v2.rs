@@ -21,7 +21,7 @@ use crate::{
     operate::Change,
     pool::PoolState,
     route::Leg,
-    storage::{Fields, Words, low_address},
+    storage::{Fields, Words, low_address, slots},
 };
 
 const JOIN_INIT: u8 = 0;
@@ -133,7 +133,7 @@ impl Venue for BalancerV2 {
     fn books(&self, client: &Client) -> Result<Books> {
         let Place { pool, vault, .. } = self.0;
         let (words, held, vault_state, protocol_fee, actual_supply, time) = client.read((
-            Words::query(pool, FIELDS),
+            query::slots(pool, slots(FIELDS)),
             view(vault, IVaultV2::getPoolTokensCall { poolId: self.id() }),
             view(vault, IVaultV2::getPausedStateCall {}),
             // The Vault makes its collector first of all, and the pool has checked that.

@@ -21,7 +21,7 @@ use crate::{
     programs::{FACTORY, KERNEL, Program},
     releases::Known,
     storage::is_program,
-    storage::{Fields, Words, low_address},
+    storage::{Fields, Words, low_address, slots},
     venue::Vault,
 };
 
@@ -139,7 +139,7 @@ impl Code {
             return hook::check_constants(&self.immutables, client.chain_id, pool, findings);
         }
         const CURVE: Fields = &[(Slot::Header, 1), (Slot::Tail, 2)];
-        let words = Words::from_answers(CURVE, client.read(Words::query(pool.address, CURVE))?)?;
+        let words = Words::from_answers(CURVE, client.read(query::slots(pool.address, slots(CURVE)))?)?;
         let (curve, providers) = (pool.params.build()?.to_words(), &pool.books.rate_providers);
         let rated =
             providers.iter().rev().fold(0, |bits, provider| bits << 1 | u64::from(!provider.is_zero()));

@@ -1,0 +1,24 @@
+//! A pool without a chain: its file, tokens, numbers, quotes, designs and batches. `clp` and its JavaScript package
+//! both use this crate, so they cannot disagree. It builds for wasm32.
+
+pub mod asset;
+#[doc(hidden)]
+pub mod batch;
+#[doc(hidden)]
+pub mod design;
+pub mod error;
+pub mod figures;
+pub mod input;
+pub mod keys;
+pub mod network;
+pub mod refusal;
+#[cfg(feature = "reasons")]
+pub mod revert;
+pub mod show;
+pub mod state;
+#[cfg(feature = "storage")]
+pub mod storage;
+pub mod venue;
+
+pub use alloy_primitives::{Address, B256, I256, U256};
+pub use error::{Answered, Error, ErrorKind, Result};

@@ -1,0 +1,105 @@
+//! Chains and addresses that `clp` knows by name.
+
+use alloy_primitives::{Address, U256, address};
+
+use crate::{Result, error::Context, input::number::parse_integer, show::decimal};
+
+/// The precompile that knows the ArbOS version.
+pub const ARB_SYS: Address = address!("0000000000000000000000000000000000000064");
+/// The precompile that activates Stylus programs and keeps them alive.
+pub const ARB_WASM: Address = address!("0000000000000000000000000000000000000071");
+/// The precompile that knows which programs are cached.
+pub const ARB_WASM_CACHE: Address = address!("0000000000000000000000000000000000000072");
+/// The contract that takes a salt and init code, and runs `CREATE2`.
+pub const CREATE2_DEPLOYER: Address = address!("4e59b44847b379578588920cA78FbF26c0B4956C");
+/// Balancer's V2 Vault.
+pub const V2_VAULT: Address = address!("BA12222222228d8Ba445958a75a0704d566BF2C8");
+/// BalancerQueries, on Arbitrum One.
+pub const V2_QUERIES: Address = address!("E39B5e3B6D74016b2F6A9673D7d7493B6DF549d5");
+/// Balancer's V3 Vault.
+pub const V3_VAULT: Address = address!("bA1333333333a1BA1108E8412f11850A5C319bA9");
+/// Balancer's V3 Router, on Arbitrum One.
+pub const V3_ROUTER: Address = address!("EAedc32a51c510d35ebC11088fD5fF2b47aACF2E");
+/// Balancer's V3 BatchRouter, on Arbitrum One.
+pub const V3_BATCH_ROUTER: Address = address!("aD89051bEd8d96f045E8912aE1672c6C0bF8a85E");
+/// Uniswap v4's PoolManager, on Arbitrum One.
+pub const POOL_MANAGER: Address = address!("360e68faccca8ca495c1b759fd9eee466db9fb32");
+/// Uniswap's Universal Router, on Arbitrum One.
+pub const UNIVERSAL_ROUTER: Address = address!("a51afafe0263b40edaef0df8781ea9aa03e381a3");
+/// Uniswap v4's Quoter, on Arbitrum One.
+pub const V4_QUOTER: Address = address!("3972c00f7ed4885e145823eb7c655375d275a1c5");
+/// Permit2.
+pub const PERMIT2: Address = address!("000000000022D473030F116dDEE9F6B43aC78BA3");
+
+/// Multicall3.
+pub const MULTICALL3: Address = address!("cA11bde05977b3631167028862bE2a173976CA11");
+
+/// The tokens of the example files: Arbitrum One's, for which `clp node --balancer` puts stand-ins.
+pub const EXAMPLE_TOKENS: [(&str, u8, Address); 5] = [
+    ("USDC", 6, address!("af88d065e77c8cC2239327C5EDb3A432268e5831")),
+    ("USDT", 6, address!("Fd086bC7CD5C481DCC9C85ebE478A1C0b69FCbb9")),
+    ("DAI", 18, address!("DA10009cBd5D07dd0CeCc66161FC93D7c9000da1")),
+    ("WETH", 18, address!("82aF49447D8a07e3bd95BD0d56f35241523fBab1")),
+    ("WBTC", 8, address!("2f2a2543B76A4166549F7aaB2e75Bef0aefC5B0f")),
+];
+
+/// The development chain's id. It stands in for Arbitrum One.
+pub const DEV_CHAIN: u64 = 412_346;
+
+/// Each chain's name, id and ERC-3770 prefix.
+const CHAINS: [(&str, u64, &str); 4] = [
+    ("dev", DEV_CHAIN, "dev"),
+    ("arbitrum-one", 42_161, "arb1"),
+    ("arbitrum-nova", 42_170, "arb-nova"),
+    ("arbitrum-sepolia", 421_614, "arb-sep"),
+];
+
+/// A chain id, or the name of a chain.
+pub fn parse_chain(text: &str) -> Result<u64> {
+    let name = text.replace([' ', '_'], "-");
+    let known = CHAINS.iter().find(|chain| chain.0.eq_ignore_ascii_case(&name)).map(|chain| chain.1);
+    let names = || CHAINS.map(|chain| chain.0).join(", ");
+    known
+        .or_else(|| parse_integer(text).ok())
+        .with_context(|| format!("{text:?} is neither a chain id nor one of {}", names()))
+}
+
+/// A chain's id, with its name if it is known.
+pub fn chain_title(id: u64) -> String {
+    CHAINS
+        .iter()
+        .find(|chain| chain.1 == id)
+        .map_or(format!("chain {id}"), |chain| format!("{} (chain {id})", chain.0))
+}
+
+/// An amount of what pays for gas on a chain. An Orbit chain may have a token of its own for that.
+pub fn gas_money(chain_id: u64, wei: U256) -> String {
+    let is_ether = CHAINS.iter().any(|chain| chain.1 == chain_id);
+    format!("{} {}", decimal(wei), if is_ether { "ETH" } else { "of the chain's gas token" })
+}
+
+/// Takes a prefix such as `arb1:` or `eip155:42161:` off an address, and returns the chain that it names.
+pub fn split_chain(text: &str) -> Result<(Option<u64>, &str)> {
+    let Some((prefix, rest)) = text.rsplit_once(':') else { return Ok((None, text)) };
+    let known = CHAINS.iter().find(|chain| chain.2.eq_ignore_ascii_case(prefix)).map(|chain| chain.1);
+    let id = known.or_else(|| prefix.strip_prefix("eip155:")?.parse().ok());
+    let names = || CHAINS.map(|chain| chain.2).join(", ");
+    Ok((
+        Some(id.with_context(|| format!("the address has the prefix of another chain than {}", names()))?),
+        rest,
+    ))
+}
+
+/// Whether an address with the prefix of chain `named` is meant for the node's chain.
+pub fn is_meant_for(named: u64, node: u64) -> bool {
+    named == node || (named, node) == (42_161, DEV_CHAIN)
+}
+
+/// What a pool file asks of a node.
+pub trait Node {
+    /// Its chain's id.
+    fn chain_id(&self) -> u64;
+
+    /// Whether it is `clp node`, with the id of another chain.
+    fn is_stand_in(&self) -> Result<bool>;
+}

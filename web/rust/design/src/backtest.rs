@@ -1,0 +1,127 @@
+//! `clp backtest`, on a price file's bytes.
+
+use anyhow::Result;
+use clp_backtest::{
+    Assumptions, Outcome, backtest,
+    report::{baseline, caveat, check_scale, day, fields, figures, pool_of},
+};
+use clp_pool::input::pool_file::PoolFile;
+use clp_prices::{Prices, Reading, positive, zero_or_positive};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use wasm_bindgen::prelude::*;
+
+use crate::{Problems, thrown};
+
+/// The most points of a line.
+const MOST_POINTS: usize = 1000;
+
+/// The options of `clp backtest`, as they are typed.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Options {
+    column: String,
+    time_column: String,
+    third_column: String,
+    rate_column: String,
+    volume_column: String,
+    scale: String,
+    volume_scale: String,
+    swap_cost: String,
+    market_depth: String,
+    invert: bool,
+    day_first: bool,
+    month_first: bool,
+}
+
+/// A price file, and what is assumed of its market.
+#[wasm_bindgen]
+pub struct Market {
+    prices: Prices,
+    assumptions: Assumptions,
+}
+
+#[wasm_bindgen]
+impl Market {
+    /// Reads a file's bytes with the JSON of its options. It throws the JSON of their problems.
+    #[wasm_bindgen(constructor)]
+    pub fn new(bytes: &[u8], options: &str) -> Result<Self, JsValue> {
+        let options: Options =
+            serde_json::from_str(options).map_err(|error| Problems::of("options", error))?;
+        let (mut problems, named) =
+            (Problems::default(), |text: &str| Some(text.trim().to_owned()).filter(|name| !name.is_empty()));
+        let reading = Reading {
+            column: named(&options.column),
+            time_column: named(&options.time_column),
+            third_column: named(&options.third_column),
+            rate_column: named(&options.rate_column),
+            volume_column: named(&options.volume_column),
+            scale: problems.optional("scale", &options.scale, positive).unwrap_or(1.0),
+            volume_scale: problems.optional("volume_scale", &options.volume_scale, positive).unwrap_or(1.0),
+            invert: options.invert,
+            day_first: options.day_first,
+            month_first: options.month_first,
+        };
+        let assumptions = Assumptions {
+            swap_cost: problems.optional("swap_cost", &options.swap_cost, zero_or_positive).unwrap_or(0.0),
+            market_depth: problems.optional("market_depth", &options.market_depth, positive),
+        };
+        let unmet = [
+            (
+                reading.volume_column.is_some() && assumptions.market_depth.is_none(),
+                "market_depth",
+                "a volume column needs this",
+            ),
+            (
+                reading.volume_column.is_none() && assumptions.market_depth.is_some(),
+                "volume_column",
+                "a market depth needs this",
+            ),
+            (
+                reading.day_first && reading.month_first,
+                "month_first",
+                "either the day comes first, or the month",
+            ),
+        ];
+        for (_, field, message) in unmet.into_iter().filter(|rule| rule.0) {
+            problems.check::<()>(field, Err(message));
+        }
+        problems.finish()?;
+        Ok(Self { prices: reading.read(bytes).map_err(|error| Problems::of("prices", error))?, assumptions })
+    }
+
+    /// The backtest of a pool file's text, as JSON.
+    pub fn backtest(&self, file: &str) -> Result<String, JsError> {
+        Ok(self.run(file).map_err(thrown)?.to_string())
+    }
+
+    fn run(&self, file: &str) -> Result<Value> {
+        let (state, history) = (PoolFile::parse(file)?.state()?, self.prices.history());
+        state.require_funded()?;
+        let (pool, count, mut warnings) =
+            (pool_of(&state), history.prices.len(), self.prices.warnings.clone());
+        check_scale(&pool, &history, |warning| warnings.push(warning))?;
+        let mut points = Vec::new();
+        let (outcome, _) = backtest(&pool, &history, self.assumptions, |step| {
+            if step.row % count.div_ceil(MOST_POINTS) == 0 || step.row + 1 == count {
+                points.push([
+                    day(&history, step.row),
+                    history.prices[step.row],
+                    step.outcome.against_holding(),
+                ]);
+            }
+        })?;
+        let described =
+            |outcome: &Outcome| json!({ "outcome": fields(outcome), "figures": figures(outcome) });
+        Ok(json!({
+            "pool": described(&outcome),
+            "constant_product": described(&baseline(&pool, outcome.start_value, &history, self.assumptions)),
+            "rows": count,
+            "points": points,
+            "unit": state.assets[state.order[1]].name(),
+            "reading": self.prices.reading,
+            "assumption": caveat(self.assumptions.market_depth),
+            "warnings": warnings,
+        }))
+    }
+}
