@@ -28,57 +28,33 @@
 
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
-pub mod input {
-    //! The files and numbers that people write.
-    pub use clp_pool::input::{curve as prices, *};
-
-    #[cfg(feature = "chain")]
-    pub use crate::node::keystore;
-}
-pub mod venue;
-
-#[cfg(feature = "chain")]
-use clp_pool::error;
+pub use clp_math as math;
 #[cfg(feature = "storage")]
 pub use clp_pool::storage;
 pub use clp_pool::{
     Address, Answered, B256, Error, ErrorKind, I256, Result, U256, asset, network, refusal, show,
     state as pool,
 };
+#[cfg(not(feature = "chain"))]
+pub use clp_pool::{input, venue};
+#[cfg(feature = "chain")]
+pub use floors::paths::*;
 
+/// All that needs a chain, from the bottom up. Each floor uses only those before it.
 #[cfg(feature = "chain")]
-mod activation;
-#[cfg(feature = "chain")]
-pub mod deploy;
-#[cfg(feature = "chain")]
-pub mod fronts;
-#[cfg(feature = "chain")]
-pub mod live;
-#[cfg(feature = "chain")]
-pub mod locate;
-#[cfg(feature = "chain")]
-pub mod node;
-#[cfg(feature = "chain")]
-pub mod operate;
-#[cfg(feature = "chain")]
-pub mod orders;
-#[cfg(feature = "chain")]
-pub mod programs;
-#[cfg(feature = "chain")]
-pub mod releases;
-#[cfg(feature = "chain")]
-pub mod route;
-#[cfg(feature = "chain")]
-pub mod safe;
-#[cfg(feature = "chain")]
-pub mod stylus;
-#[cfg(feature = "chain")]
-pub mod upkeep;
-#[cfg(feature = "chain")]
-pub mod verify;
+#[path = "."]
+mod floors {
+    pub mod node;
 
-#[cfg(feature = "chain")]
-pub use alloy::signers::local::PrivateKeySigner;
-pub use clp_math as math;
-#[cfg(feature = "chain")]
-pub use node::{Client, Receipt, Step, Tx};
+    pub mod stylus;
+
+    pub mod venue;
+
+    pub mod live;
+
+    pub mod deploy;
+    pub mod verify;
+
+    mod connect;
+    pub mod paths;
+}

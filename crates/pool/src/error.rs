@@ -117,6 +117,11 @@ impl Error {
         &self.kind
     }
 
+    /// Whether the node would not serve the request, which says nothing of the chain.
+    pub fn is_refusal(&self) -> bool {
+        matches!(self.kind(), ErrorKind::Refused { .. })
+    }
+
     /// The revert data, if a call reverted.
     #[cfg(feature = "reasons")]
     pub fn revert_data(&self) -> Option<&[u8]> {

@@ -6,8 +6,8 @@ use alloy::sol_types::SolValue;
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 use clp_client::{
-    Address, B256, Client, Step,
-    deploy::{KeylessDeployment, create2_step},
+    Address, Client, Step,
+    deploy::{KeylessDeployment, create2_address, create2_step},
     input::{number::parse_address, record::Record, text},
     network::{CREATE2_DEPLOYER, chain_title},
 };
@@ -117,7 +117,7 @@ impl DeployBalancer {
             let Some((record, contracts)) = planned.filter(|_| has_deployer) else { return Ok(report) };
             let mut steps = Vec::new();
             for (name, code) in contracts {
-                if !client.has_code(address_of(&code))? {
+                if !client.has_code(create2_address(&code))? {
                     steps.push(create2_step(client, &format!("deploy {name}"), &code)?);
                 }
             }
@@ -140,12 +140,12 @@ impl DeployBalancer {
         ensure!(self.weth.is_none() || client.has_code(weth)?, "--weth: there is no contract at {weth}");
         let contracts = V2Contracts::load()?;
         let authorizer_code = [&contracts.authorizer.bytecode[..], &admin.abi_encode()].concat();
-        let authorizer = address_of(&authorizer_code);
+        let authorizer = create2_address(&authorizer_code);
         let vault_code =
             [&contracts.vault.bytecode[..], &V2Contracts::vault_arguments(authorizer, weth)].concat();
-        let vault = address_of(&vault_code);
+        let vault = create2_address(&vault_code);
         let queries_code = [&contracts.queries.bytecode[..], &vault.abi_encode()].concat();
-        let queries = address_of(&queries_code);
+        let queries = create2_address(&queries_code);
 
         let record = VaultRecord {
             version: VERSION,
@@ -207,8 +207,4 @@ impl DeployBalancer {
         attempt(report)
             .context("the chain has no CREATE2 deployer, and its published transaction cannot be used")
     }
-}
-
-fn address_of(init_code: &[u8]) -> Address {
-    CREATE2_DEPLOYER.create2_from_code(B256::ZERO, init_code)
 }

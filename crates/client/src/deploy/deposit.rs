@@ -5,7 +5,7 @@ use clp_abi::{IPool, external::IERC20};
 use clp_math::{ONE, Rounding, mul_div, v2};
 
 use crate::{
-    Client, ErrorKind, Result, Step, Tx,
+    Client, Result, Step, Tx,
     error::{Context, ensure, require},
     input::pool_file::PoolFile,
     node::{Reverted, in_sequence, query},
@@ -64,7 +64,7 @@ pub fn check_transfers(client: &Client, venue: &dyn Venue, pool: &PoolState) -> 
     {
         let after = match after {
             // The node takes no state overrides.
-            Err(error) if matches!(error.kind(), ErrorKind::Refused { .. }) => continue,
+            Err(error) if error.is_refusal() => continue,
             Err(error) if error.kind().is_fact() => {
                 let reason = error.revert_data().and_then(|data| data.get(32..)).unwrap_or_default();
                 return Err(Reverted(reason.to_vec().into()))

@@ -139,7 +139,7 @@ impl Plan {
 
     /// Who gets each role, and the pool's options.
     pub fn settings(&self) -> Settings {
-        self.new_pool.venue().settings(&self.new_pool)
+        self.new_pool.settings()
     }
 
     /// Fails unless the record can be written, so that this shows before anything is paid.

@@ -1,10 +1,12 @@
 //! A blocking client for one account, on nodes that fail, lag and limit their callers.
 
+pub mod create2;
 mod delivery;
 pub mod keystore;
 pub mod query;
 mod read;
 mod rehearsal;
+pub mod safe;
 mod send;
 mod transport;
 mod tx;
@@ -55,6 +57,15 @@ struct Session {
     batch_limit: usize,
 }
 
+/// Transactions that some nodes decline to simulate, although the chain takes them.
+#[derive(Clone, Copy)]
+pub(crate) struct Unsimulated {
+    /// Whether a transaction is one of them.
+    pub matches: fn(&Tx) -> bool,
+    /// Enough gas for one.
+    pub estimate: fn(&Client) -> Result<u64>,
+}
+
 /// A node, and the account that sends to it. Its calls block, so an asynchronous program must make
 /// them on a thread of their own.
 pub struct Client {
@@ -70,18 +81,13 @@ pub struct Client {
     is_multisig: bool,
     key: Option<PrivateKeySigner>,
     patience: Duration,
+    unsimulated: Unsimulated,
     transport: Transport,
     session: Mutex<Session>,
 }
 
 impl Client {
-    /// Connects to a node, to read.
-    pub fn connect(url: &str) -> Result<Self> {
-        Self::connect_with(url, PATIENCE)
-    }
-
-    /// Connects to a node. Each read is tried for `patience`, and each transaction waited for as long.
-    pub fn connect_with(url: &str, patience: Duration) -> Result<Self> {
+    pub(crate) fn open(url: &str, patience: Duration, unsimulated: Unsimulated) -> Result<Self> {
         let session = Session { block: 0, checked_at: None, nonce: None, mined: 0, batch_limit: BATCH_LIMIT };
         let mut client = Self {
             chain_id: 0,
@@ -91,6 +97,7 @@ impl Client {
             is_multisig: false,
             key: None,
             patience,
+            unsimulated,
             transport: Transport::new(url, (patience / 4).max(Duration::from_secs(1)))?,
             session: Mutex::new(session),
         };
@@ -201,7 +208,7 @@ impl Node for Client {
             return Ok(false);
         }
         match self.request::<String>("web3_clientVersion", json!([])) {
-            Err(error) if matches!(error.kind(), ErrorKind::Refused { .. }) => Ok(false),
+            Err(error) if error.is_refusal() => Ok(false),
             version => Ok(version?.starts_with("clp-devnode/")),
         }
     }

@@ -7,7 +7,7 @@ use super::{
     Client, Reverted, Step, Tx,
     query::{self, Read},
 };
-use crate::{Error, ErrorKind, Result, activation::is_activation, error::require, network::gas_money};
+use crate::{Error, Result, error::require, network::gas_money};
 
 /// EVM code that makes each call in its call data: a word each for the callee, the value and the length,
 /// and then the data. It returns the last answer, or reverts with the failed call's offset and its reason.
@@ -50,10 +50,13 @@ pub struct Cost {
 impl Client {
     /// Runs the steps in order on the node, without sending them, and checks that the account can pay.
     ///
-    /// A node that takes no state overrides can try only the first step. Some nodes simulate no activation, so
-    /// the trial ends before one.
+    /// A node that takes no state overrides can try only the first step. The trial ends before a step that
+    /// some nodes do not simulate, such as an activation.
     pub fn rehearse(&self, steps: &[Step]) -> Result<Cost> {
-        self.rehearse_part(steps, &steps[..steps.iter().take_while(|step| !is_activation(&step.tx)).count()])
+        self.rehearse_part(
+            steps,
+            &steps[..steps.iter().take_while(|step| !(self.unsimulated.matches)(&step.tx)).count()],
+        )
     }
 
     /// As [`Self::rehearse`] for `steps`, of which only `runnable` can be tried before the others are mined.
@@ -74,7 +77,7 @@ impl Client {
             return Err(would_fail(&runnable[0], error));
         }
         match sequence {
-            Some(Err(error)) if matches!(error.kind(), ErrorKind::Refused { .. }) => {}
+            Some(Err(error)) if error.is_refusal() => {}
             Some(Err(error)) => {
                 if let Some((step, reason)) = failed_step(runnable, &error) {
                     return Err(would_fail(step, reason.into()));

@@ -19,7 +19,7 @@ use super::{
     transport::Backoff,
 };
 use crate::{
-    Error, ErrorKind, Result, activation,
+    Error, ErrorKind, Result,
     error::{Context, require},
 };
 
@@ -109,11 +109,11 @@ impl Client {
         query::integer("eth_estimateGas", vec![tx.describe(self.account)], Some(1))
     }
 
-    /// The node's estimate, or ours for an activation that it will not simulate.
+    /// The node's estimate, or ours for a transaction that it will not simulate.
     fn or_blind(&self, tx: &Tx, estimate: Result<u64>) -> Result<u64> {
         match estimate {
-            Err(error) if activation::is_activation(tx) && activation::is_unsimulated(&error) => {
-                activation::blind_estimate(self)
+            Err(error) if (self.unsimulated.matches)(tx) && error.is_refusal() => {
+                (self.unsimulated.estimate)(self)
             }
             estimate => estimate,
         }

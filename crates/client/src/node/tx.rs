@@ -1,10 +1,9 @@
 //! Transactions before and after they are mined.
 
 use alloy::{
-    primitives::{Address, B256, Bytes, I256, Log, U64, U256},
-    sol_types::{SolCall, SolEvent},
+    primitives::{Address, B256, Bytes, Log, U64, U256},
+    sol_types::SolCall,
 };
-use clp_abi::{IPool::Transfer, external::IPoolManager};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -64,28 +63,4 @@ pub struct Receipt {
     /// Its events.
     pub logs: Vec<Log>,
     pub(super) status: U64,
-}
-
-impl Receipt {
-    /// What this transaction alone did to an account's balance of a token, by the token's own events. Ether, the
-    /// zero address, has none: for it, this is what hooks' claims on it fell by, without the gas.
-    pub fn balance_change(&self, token: Address, account: Address) -> I256 {
-        let moved = |log: &Log| {
-            if !token.is_zero() {
-                let transfer = Transfer::decode_log_data(&log.data).ok().filter(|_| log.address == token)?;
-                return Some((transfer.from == account, transfer.to == account, transfer.value));
-            }
-            let claim =
-                IPoolManager::Transfer::decode_log_data(&log.data).ok().filter(|claim| claim.id.is_zero())?;
-            Some((claim.from.is_zero(), claim.to.is_zero(), claim.amount))
-        };
-        self.logs.iter().filter_map(moved).fold(I256::ZERO, |sum, (is_paid, is_received, amount)| {
-            let amount = I256::try_from(amount).unwrap_or(I256::MAX);
-            match (is_paid, is_received) {
-                (true, false) => sum.saturating_sub(amount),
-                (false, true) => sum.saturating_add(amount),
-                _ => sum,
-            }
-        })
-    }
 }

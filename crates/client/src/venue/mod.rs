@@ -1,23 +1,20 @@
-//! Where pools are traded. Each venue is one file, behind [`Venue`].
+//! Each venue's calls. A venue is one file, and is given plain values.
 
-#[cfg(feature = "chain")]
 mod allowance;
-#[cfg(feature = "chain")]
-mod interface;
-#[cfg(feature = "chain")]
+pub mod creating;
+pub mod fronts;
+pub mod reading;
+mod receipt;
+pub mod trading;
 mod uniswap;
-#[cfg(feature = "chain")]
 mod v2;
-#[cfg(feature = "chain")]
 mod v3;
 
 pub use clp_pool::venue::Vault;
 
-#[cfg(feature = "chain")]
-use self::interface::no_vault;
-#[cfg(feature = "chain")]
 pub use self::{
-    interface::{Books, Payment, Place, Settings, Venue},
+    reading::{Books, Place, Settings},
+    trading::Payment,
     uniswap::UniswapV4,
     v2::BalancerV2,
     v3::BalancerV3,

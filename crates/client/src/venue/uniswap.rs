@@ -15,17 +15,19 @@ use clp_abi::{
 };
 use clp_math::{CurveKind, Params, Rounding, Swap, SwapKind};
 
-use super::{Books, Payment, Place, Settings, Vault, Venue, allowance, v2};
+use super::{
+    Books, Payment, Place, Settings, Vault, allowance,
+    creating::{Blueprint, Creating},
+    reading::Reading,
+    trading::{Change, Legs, Standing, Trading},
+    v2,
+};
 use crate::{
     Answered, Client, Result, Step, Tx,
-    deploy::NewPool,
     error::require,
-    live::LivePool,
     network::{PERMIT2, UNIVERSAL_ROUTER, chain_title},
     node::query::{self, view},
-    operate::Change,
     pool::PoolState,
-    route::Leg,
 };
 
 /// The low 14 bits of a hook's address, which say what the PoolManager calls it for.
@@ -55,7 +57,7 @@ fn params_of(curve: u8, values: &[U256]) -> Option<Params> {
     Params::from_values(kind, values).ok().filter(|params| params.build().is_ok())
 }
 
-fn config(new: &NewPool) -> HookConfig {
+fn config(new: Blueprint) -> HookConfig {
     // The hook refuses zeros, which stand for parameters that are not valid.
     let curve = params_of(new.config.curve, &new.config.params).and_then(|params| params.build().ok());
     HookConfig {
@@ -70,8 +72,8 @@ fn config(new: &NewPool) -> HookConfig {
     }
 }
 
-fn settings(roles: [Address; 3], cap: Option<[U256; 2]>, recipient: Address) -> Settings {
-    let mut settings = v2::settings(roles, cap);
+/// A V2 pool's settings, and one more role.
+fn with_recipient(mut settings: Settings, recipient: Address) -> Settings {
     settings.roles.push(("protocol_fee_recipient", recipient));
     settings
 }
@@ -153,16 +155,9 @@ impl UniswapV4 {
         require!(named == Some(manager), "the Router {router} belongs to another PoolManager than {manager}");
         Ok(())
     }
-
-    fn exit_by(&self, account: Address, shares: U256, least: &[U256], deadline: U256) -> Tx {
-        Tx::call(
-            self.0.pool,
-            &IHook::exitCall { shares, least: least.to_vec(), recipient: account, deadline },
-        )
-    }
 }
 
-impl Venue for UniswapV4 {
+impl Reading for UniswapV4 {
     fn kind(&self) -> Vault {
         Vault::V4
     }
@@ -204,7 +199,7 @@ impl Venue for UniswapV4 {
             buffer_period: Some(
                 pause.bufferPeriodEndTime.saturating_sub(pause.pauseWindowEndTime).saturating_to(),
             ),
-            settings: settings([owner?, pauser?, capper?], caps, protocol.recipient),
+            settings: with_recipient(v2::settings([owner?, pauser?, capper?], caps), protocol.recipient),
             time: time?,
         })
     }
@@ -212,7 +207,9 @@ impl Venue for UniswapV4 {
     fn shares_of(&self, client: &Client, account: Address) -> Result<U256> {
         client.view(self.0.pool, IPool::balanceOfCall { account })
     }
+}
 
+impl Trading for UniswapV4 {
     fn swap(&self, account: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx {
         let (token_in, token_out) = (tokens[swap.token_in], tokens[swap.token_out]);
         let (most, least) =
@@ -229,7 +226,7 @@ impl Venue for UniswapV4 {
         &self,
         account: Address,
         tokens: &[Address],
-        legs: &[(Place, Leg)],
+        legs: Legs,
         limits: &[I256],
         deadline: U256,
     ) -> Result<Tx> {
@@ -268,24 +265,16 @@ impl Venue for UniswapV4 {
         }
     }
 
-    fn join(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256]) -> Tx {
-        self.join_by(account, tokens, shares, most, U256::MAX)
-    }
-
-    fn join_by(
-        &self,
-        account: Address,
-        tokens: &[Address],
-        shares: U256,
-        most: &[U256],
-        deadline: U256,
-    ) -> Tx {
+    fn join(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256], deadline: U256) -> Tx {
         let call = IHook::joinCall { shares, most: most.to_vec(), recipient: account, deadline };
         Tx { value: ether(tokens, most), ..Tx::call(self.0.pool, &call) }
     }
 
-    fn exit(&self, account: Address, _: &[Address], shares: U256, least: &[U256]) -> Tx {
-        self.exit_by(account, shares, least, U256::MAX)
+    fn exit(&self, account: Address, _: &[Address], shares: U256, least: &[U256], deadline: U256) -> Tx {
+        Tx::call(
+            self.0.pool,
+            &IHook::exitCall { shares, least: least.to_vec(), recipient: account, deadline },
+        )
     }
 
     fn payment_steps(&self, client: &Client, payments: &[Payment], deadline: U256) -> Result<Vec<Step>> {
@@ -297,39 +286,26 @@ impl Venue for UniswapV4 {
         allowance::steps(client, payments, self.0.pool, None)
     }
 
-    fn exit_steps(
-        &self,
-        client: &Client,
-        pool: &LivePool,
-        shares: U256,
-        least: &[U256],
-    ) -> Result<Vec<Step>> {
-        Ok(vec![Step::new(
-            "exit",
-            self.exit_by(client.account, shares, least, client.deadline(pool.books.time)),
-            400_000,
-        )])
+    fn change(&self, pool: Standing, change: Change) -> Result<Tx> {
+        v2::change_of_controls(self.0.pool, pool.books, change)
     }
+}
 
-    fn change(&self, live: &LivePool, change: Change) -> Result<Tx> {
-        v2::change_of_controls(live, change)
-    }
-
-    fn encoded_controls(&self, new: &NewPool) -> Vec<u8> {
+impl Creating for UniswapV4 {
+    fn encoded_controls(&self, new: Blueprint) -> Vec<u8> {
         config(new).abi_encode()
     }
 
-    fn initialization(&self, new: &NewPool) -> Bytes {
-        (self.0.vault, new.toolkit.helper.address, config(new)).abi_encode_params().into()
+    fn initialization(&self, new: Blueprint) -> Bytes {
+        (self.0.vault, new.kernel, config(new)).abi_encode_params().into()
     }
 
     /// The first salt, counting up from the settings' hash, that gives the hook's address its permissions.
-    fn factory_salt(&self, new: &NewPool) -> B256 {
-        let (factory, code_hash) = (new.factory(), keccak256(new.init_code()));
-        let mut salt: U256 = new.salt().into();
+    fn factory_salt(&self, new: Blueprint, settings_hash: B256, init_code: &[u8]) -> B256 {
+        let (mut salt, code_hash): (U256, _) = (settings_hash.into(), keccak256(init_code));
         // One in 16,384 does.
         loop {
-            let address = factory.create2(pool_salt(new.creator, salt.into()), code_hash);
+            let address = new.factory.create2(pool_salt(new.creator, salt.into()), code_hash);
             if u16::from_be_bytes([address[18], address[19]]) & 0x3fff == PERMISSIONS {
                 return salt.into();
             }
@@ -337,20 +313,15 @@ impl Venue for UniswapV4 {
         }
     }
 
-    fn creation(&self, new: &NewPool) -> Tx {
-        Tx::call(
-            new.factory(),
-            &IHook::createCall { config: config(new), salt: self.factory_salt(new), deposit: Vec::new() },
-        )
+    fn creation(&self, new: Blueprint, salt: B256) -> Tx {
+        Tx::call(new.factory, &IHook::createCall { config: config(new), salt, deposit: Vec::new() })
     }
 
-    fn settings(&self, new: &NewPool) -> Settings {
-        let mut settings = v2::BalancerV2(self.0).settings(new);
-        settings.roles.push(("protocol_fee_recipient", config(new).protocolFeeRecipient));
-        settings
+    fn settings(&self, new: Blueprint) -> Settings {
+        with_recipient(v2::BalancerV2(self.0).settings(new), config(new).protocolFeeRecipient)
     }
 
-    fn admit(&self, client: &Client, _: &NewPool) -> Result<Place> {
+    fn admit(&self, client: &Client, _: Blueprint) -> Result<Place> {
         let manager = self.0.vault;
         require!(
             client.view(manager, IPoolManager::protocolFeeControllerCall {}).answered()?.is_some(),
@@ -360,10 +331,7 @@ impl Venue for UniswapV4 {
         self.check_router(client).map(|()| self.place())
     }
 
-    fn first_supply(&self, pool: &PoolState) -> (clp_math::Result<U256>, usize) {
-        (
-            clp_math::v2::invariant(&pool.curve, &pool.tokens, &pool.balances, Rounding::Down),
-            Vault::V4.balance_bits(),
-        )
+    fn first_supply(&self, pool: &PoolState) -> clp_math::Result<U256> {
+        clp_math::v2::invariant(&pool.curve, &pool.tokens, &pool.balances, Rounding::Down)
     }
 }

@@ -11,16 +11,17 @@ use clp_abi::{
 };
 use clp_math::{Swap, SwapKind};
 
-use super::{Books, Payment, Place, Settings, Vault, Venue, allowance, no_vault};
+use super::{
+    Books, Payment, Place, Settings, Vault, allowance,
+    creating::{Blueprint, Creating, no_vault},
+    reading::Reading,
+    trading::{Change, Leg, Legs, Standing, Trading},
+};
 use crate::{
     Answered, Client, Result, Step, Tx,
-    deploy::NewPool,
-    error::{Context, bail, ensure, require},
-    live::LivePool,
+    error::{bail, ensure, require},
     node::query::{self, view},
-    operate::Change,
     pool::PoolState,
-    route::Leg,
     storage::{Fields, Words, low_address, slots},
 };
 
@@ -53,8 +54,8 @@ fn own_funds(account: Address) -> IVaultV2::FundManagement {
     }
 }
 
-pub(super) fn controls(new: &NewPool) -> V2Controls {
-    let (controls, deployer) = (&new.controls, new.creator);
+pub(super) fn controls(new: Blueprint) -> V2Controls {
+    let (controls, deployer) = (new.controls, new.creator);
     let capped = controls.cap_per_address.or(controls.cap_total).is_some();
     let limit = |cap: Option<U256>| cap.unwrap_or(if capped { U256::MAX } else { U256::ZERO });
     V2Controls {
@@ -80,14 +81,13 @@ pub(super) fn settings(
 }
 
 /// The call that makes a change, on a pool with the V2 pool's controls.
-pub(super) fn change_of_controls(live: &LivePool, change: Change) -> Result<Tx> {
-    let pool = live.address;
+pub(super) fn change_of_controls(pool: Address, books: &Books, change: Change) -> Result<Tx> {
     Ok(match change {
         Change::Pause(true) => Tx::call(pool, &IV2Pool::pauseCall {}),
         Change::Pause(false) => Tx::call(pool, &IV2Pool::unpauseCall {}),
         Change::SwapFee(fee) => Tx::call(pool, &IV2Pool::setSwapFeePercentageCall { swapFeePercentage: fee }),
         Change::Cap(cap) => {
-            require!(live.books.settings.cap.is_some(), "the pool has no cap, and can never get one");
+            require!(books.settings.cap.is_some(), "the pool has no cap, and can never get one");
             let [each, total] = cap.unwrap_or_default();
             ensure!(each.bit_len() <= 120 && total.bit_len() <= 128, "the cap is too large");
             let params =
@@ -121,7 +121,7 @@ impl BalancerV2 {
     }
 }
 
-impl Venue for BalancerV2 {
+impl Reading for BalancerV2 {
     fn kind(&self) -> Vault {
         Vault::V2
     }
@@ -174,7 +174,9 @@ impl Venue for BalancerV2 {
         let slot = keccak256((account, U256::from(Slot::Balances as u8)).abi_encode());
         client.get(query::storage(self.0.pool, slot.into()))
     }
+}
 
+impl Trading for BalancerV2 {
     fn swap(&self, account: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx {
         let single = IVaultV2::SingleSwap {
             poolId: self.id(),
@@ -194,7 +196,7 @@ impl Venue for BalancerV2 {
         &self,
         account: Address,
         tokens: &[Address],
-        legs: &[(Place, Leg)],
+        legs: Legs,
         limits: &[I256],
         deadline: U256,
     ) -> Result<Tx> {
@@ -228,12 +230,12 @@ impl Venue for BalancerV2 {
         )
     }
 
-    fn join(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256]) -> Tx {
+    fn join(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256], _: U256) -> Tx {
         let user_data = (U256::from(JOIN_EXACT_SHARES_OUT), shares).abi_encode_params();
         Tx::call(self.0.vault, &IVaultV2::joinPoolCall::from(self.request(account, tokens, most, user_data)))
     }
 
-    fn exit(&self, account: Address, tokens: &[Address], shares: U256, least: &[U256]) -> Tx {
+    fn exit(&self, account: Address, tokens: &[Address], shares: U256, least: &[U256], _: U256) -> Tx {
         let user_data = (U256::from(EXIT_EXACT_SHARES_IN), shares).abi_encode_params();
         Tx::call(self.0.vault, &IVaultV2::exitPoolCall::from(self.request(account, tokens, least, user_data)))
     }
@@ -242,50 +244,42 @@ impl Venue for BalancerV2 {
         allowance::steps(client, payments, self.0.vault, None)
     }
 
-    fn exit_steps(
-        &self,
-        client: &Client,
-        pool: &LivePool,
-        shares: U256,
-        least: &[U256],
-    ) -> Result<Vec<Step>> {
-        if !pool.is_guarded() {
-            pool.require_running().context("a plain V2 pool pays out only through its program")?;
+    fn exit_steps(&self, client: &Client, pool: Standing, shares: U256, least: &[U256]) -> Result<Vec<Step>> {
+        if let Some(stopped) = pool.stopped.filter(|_| !pool.is_guarded) {
+            return Err(stopped.context("a plain V2 pool pays out only through its program"));
         }
-        Ok(vec![Step::new("exit", self.exit(client.account, &pool.books.tokens, shares, least), 400_000)])
+        let tx = self.exit(client.account, &pool.books.tokens, shares, least, U256::MAX);
+        Ok(vec![Step::new("exit", tx, 400_000)])
     }
 
-    fn change(&self, live: &LivePool, change: Change) -> Result<Tx> {
-        live.require_running()?;
-        change_of_controls(live, change)
+    fn change(&self, pool: Standing, change: Change) -> Result<Tx> {
+        pool.stopped.map_or_else(|| change_of_controls(self.0.pool, pool.books, change), Err)
     }
+}
 
-    fn encoded_controls(&self, new: &NewPool) -> Vec<u8> {
+impl Creating for BalancerV2 {
+    fn encoded_controls(&self, new: Blueprint) -> Vec<u8> {
         controls(new).abi_encode()
     }
 
-    fn initialization(&self, new: &NewPool) -> Bytes {
+    fn initialization(&self, new: Blueprint) -> Bytes {
         IV2Pool::initializeCall { vault: self.0.vault, config: new.config.clone(), controls: controls(new) }
             .abi_encode()
             .into()
     }
 
-    fn creation(&self, new: &NewPool) -> Tx {
-        let call = IFactory::createV2PoolCall {
-            config: new.config.clone(),
-            controls: controls(new),
-            salt: new.salt(),
-        };
-        Tx::call(new.factory(), &call)
+    fn creation(&self, new: Blueprint, salt: B256) -> Tx {
+        let call = IFactory::createV2PoolCall { config: new.config.clone(), controls: controls(new), salt };
+        Tx::call(new.factory, &call)
     }
 
-    fn settings(&self, new: &NewPool) -> Settings {
+    fn settings(&self, new: Blueprint) -> Settings {
         let V2Controls { owner, pauseManager, capManager, cap, .. } = controls(new);
         let caps = [U256::from(cap.perAddressCap), U256::from(cap.globalCap)];
         settings([owner, pauseManager, capManager], cap.capEnabled.then_some(caps))
     }
 
-    fn admit(&self, client: &Client, new: &NewPool) -> Result<Place> {
+    fn admit(&self, client: &Client, new: Blueprint) -> Result<Place> {
         let Place { pool, vault, .. } = self.0;
         let specialization = if new.config.tokens.len() == 2 { 2 } else { 0 };
         let (collector, state, pool_id) = client.read((
@@ -303,7 +297,7 @@ impl Venue for BalancerV2 {
         Ok(Place { pool_id: Some(pool_id?), ..self.place() })
     }
 
-    fn first_supply(&self, pool: &PoolState) -> (clp_math::Result<U256>, usize) {
-        (clp_math::v2::first_supply(&pool.curve, &pool.tokens, &pool.balances), Vault::V2.balance_bits())
+    fn first_supply(&self, pool: &PoolState) -> clp_math::Result<U256> {
+        clp_math::v2::first_supply(&pool.curve, &pool.tokens, &pool.balances)
     }
 }

@@ -1,7 +1,7 @@
 //! Balancer V3. Accounts call a Router, and the Vault keeps the shares, fee and roles.
 
 use alloy::{
-    primitives::{Address, Bytes, I256, U256, bytes},
+    primitives::{Address, B256, Bytes, I256, U256, bytes},
     sol_types::{SolCall, SolError, SolValue},
 };
 use clp_abi::{
@@ -13,18 +13,19 @@ use clp_abi::{
 use clp_math::{Curve, Rounding, Swap, SwapKind};
 use serde_json::json;
 
-use super::{Books, Payment, Place, Settings, Vault, Venue, allowance, no_vault};
+use super::{
+    Books, Payment, Place, Settings, Vault, allowance,
+    creating::{Blueprint, Creating, no_vault},
+    reading::Reading,
+    trading::{Change, Legs, Standing, Trading},
+};
 use crate::{
-    Answered, Client, Result, Step, Tx,
+    Answered, Client, Error, Result, Step, Tx,
     asset::Asset,
-    deploy::NewPool,
     error::{Context, bail, require},
-    live::LivePool,
     network::V3_ROUTER,
     node::query::{self, view, view_from},
-    operate::Change,
     pool::PoolState,
-    route::Leg,
 };
 
 /// Code that answers `true` to anything. It stands in for a factory that has made the pool.
@@ -34,8 +35,8 @@ const SAYS_YES: Bytes = bytes!("60015f5260205ff3");
 #[derive(Clone, Copy, Debug)]
 pub struct BalancerV3(pub Place);
 
-fn controls(new: &NewPool) -> V3Controls {
-    let controls = &new.controls;
+fn controls(new: Blueprint) -> V3Controls {
+    let controls = new.controls;
     V3Controls {
         pauseManager: controls.pause_manager.unwrap_or(new.creator),
         swapFeeManager: controls.owner.unwrap_or(new.creator),
@@ -70,11 +71,11 @@ fn settings(
     }
 }
 
-fn liquidity_management(new: &NewPool) -> IVaultV3::LiquidityManagement {
+fn liquidity_management(new: Blueprint) -> IVaultV3::LiquidityManagement {
     (!new.controls.unbalanced_liquidity, false, false, new.controls.donations).into()
 }
 
-fn token_configs(new: &NewPool) -> Vec<IVaultV3::TokenConfig> {
+fn token_configs(new: Blueprint) -> Vec<IVaultV3::TokenConfig> {
     let config = |(&token, &provider): (&Address, &Address)| {
         (token, u8::from(!provider.is_zero()), provider, new.controls.yield_fees && !provider.is_zero())
             .into()
@@ -115,16 +116,22 @@ impl BalancerV3 {
     }
 
     /// While the pool or the Vault is paused, the way out is recovery mode, which anyone may then turn on.
-    fn way_out(&self, client: &Client, live: &LivePool, shares: U256, least: &[U256]) -> Result<Vec<Step>> {
-        let (Place { pool, vault, .. }, books) = (self.0, &live.books);
-        if !books.recovering && !live.is_paused() {
-            let manager = live.holder("pause_manager");
-            live.state().with_context(|| {
+    fn way_out(
+        &self,
+        books: &Books,
+        unpriced: Option<Error>,
+        shares: U256,
+        least: &[U256],
+    ) -> Result<Vec<Step>> {
+        let Place { pool, vault, .. } = self.0;
+        if !(books.recovering || books.pool_paused || books.vault_paused) {
+            let manager = books.settings.holder("pause_manager");
+            unpriced.map_or(Ok(()), Err).with_context(|| {
                 format!("the V3 Vault needs rates for an exit, until its pause manager {manager} or Balancer's governance pauses the pool")
             })?;
             return Ok(vec![Step::new(
                 "exit",
-                self.exit(client.account, &books.tokens, shares, least),
+                self.exit(Address::ZERO, &[], shares, least, U256::MAX),
                 400_000,
             )]);
         }
@@ -141,8 +148,8 @@ impl BalancerV3 {
     }
 
     /// Asks the hooks what the Vault will ask them when the pool is registered.
-    fn check_hooks(&self, client: &Client, new: &NewPool) -> Result<()> {
-        let (Place { pool, vault, .. }, hooks, factory) = (self.0, new.controls.hooks, new.factory());
+    fn check_hooks(&self, client: &Client, new: Blueprint) -> Result<()> {
+        let (Place { pool, vault, .. }, hooks, factory) = (self.0, new.controls.hooks, new.factory);
         let question = IHooks::onRegisterCall {
             factory,
             pool,
@@ -169,7 +176,7 @@ impl BalancerV3 {
     }
 }
 
-impl Venue for BalancerV3 {
+impl Reading for BalancerV3 {
     fn kind(&self) -> Vault {
         Vault::V3
     }
@@ -218,7 +225,9 @@ impl Venue for BalancerV3 {
     fn shares_of(&self, client: &Client, account: Address) -> Result<U256> {
         client.view(self.0.vault, IVaultV3::balanceOfCall { pool: self.0.pool, account })
     }
+}
 
+impl Trading for BalancerV3 {
     fn swap(&self, _: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx {
         let arguments = (
             self.0.pool,
@@ -240,7 +249,7 @@ impl Venue for BalancerV3 {
         }
     }
 
-    fn route(&self, _: Address, _: &[Address], _: &[(Place, Leg)], _: &[I256], _: U256) -> Result<Tx> {
+    fn route(&self, _: Address, _: &[Address], _: Legs, _: &[I256], _: U256) -> Result<Tx> {
         bail!(
             "V3 pools cannot be traded as one batch; with --rpc in place of --execute, their swaps are printed"
         )
@@ -251,12 +260,12 @@ impl Venue for BalancerV3 {
         Tx::call(self.router(), &IRouter::initializeCall::from(arguments))
     }
 
-    fn join(&self, _: Address, _: &[Address], shares: U256, most: &[U256]) -> Tx {
+    fn join(&self, _: Address, _: &[Address], shares: U256, most: &[U256], _: U256) -> Tx {
         let arguments = (self.0.pool, most.to_vec(), shares, false, Bytes::new());
         Tx::call(self.router(), &IRouter::addLiquidityProportionalCall::from(arguments))
     }
 
-    fn exit(&self, _: Address, _: &[Address], shares: U256, least: &[U256]) -> Tx {
+    fn exit(&self, _: Address, _: &[Address], shares: U256, least: &[U256], _: U256) -> Tx {
         let arguments = (self.0.pool, shares, least.to_vec(), false, Bytes::new());
         Tx::call(self.router(), &IRouter::removeLiquidityProportionalCall::from(arguments))
     }
@@ -265,17 +274,11 @@ impl Venue for BalancerV3 {
         allowance::steps(client, payments, self.router(), Some((self.check_router(client)?, deadline)))
     }
 
-    fn exit_steps(
-        &self,
-        client: &Client,
-        live: &LivePool,
-        shares: U256,
-        least: &[U256],
-    ) -> Result<Vec<Step>> {
+    fn exit_steps(&self, client: &Client, live: Standing, shares: U256, least: &[U256]) -> Result<Vec<Step>> {
         let (Place { pool, vault, .. }, router) = (self.0, self.router());
         self.check_router(client)?;
-        let mut exit = self.way_out(client, live, shares, least)?;
-        let Some(stopped) = live.require_running().err().filter(|_| !live.is_guarded()) else {
+        let mut exit = self.way_out(live.books, live.unpriced, shares, least)?;
+        let Some(stopped) = live.stopped.filter(|_| !live.is_guarded) else {
             let payment = Payment { asset: &Asset::new(pool, "shares", 18), needed: shares, most: shares };
             return Ok([allowance::steps(client, &[payment], router, None)?, exit].concat());
         };
@@ -292,7 +295,7 @@ impl Venue for BalancerV3 {
         Ok(exit)
     }
 
-    fn change(&self, _: &LivePool, change: Change) -> Result<Tx> {
+    fn change(&self, _: Standing, change: Change) -> Result<Tx> {
         let Place { pool, vault, .. } = self.0;
         Ok(match change {
             Change::Pause(true) => Tx::call(vault, &IVaultV3::pausePoolCall { pool }),
@@ -304,25 +307,23 @@ impl Venue for BalancerV3 {
             Change::Role(..) => bail!("the V3 Vault fixes a pool's roles when it is registered"),
         })
     }
+}
 
-    fn encoded_controls(&self, new: &NewPool) -> Vec<u8> {
+impl Creating for BalancerV3 {
+    fn encoded_controls(&self, new: Blueprint) -> Vec<u8> {
         controls(new).abi_encode()
     }
 
-    fn initialization(&self, new: &NewPool) -> Bytes {
+    fn initialization(&self, new: Blueprint) -> Bytes {
         IV3Pool::initializeCall { vault: self.0.vault, config: new.config.clone() }.abi_encode().into()
     }
 
-    fn creation(&self, new: &NewPool) -> Tx {
-        let call = IFactory::createV3PoolCall {
-            config: new.config.clone(),
-            controls: controls(new),
-            salt: new.salt(),
-        };
-        Tx::call(new.factory(), &call)
+    fn creation(&self, new: Blueprint, salt: B256) -> Tx {
+        let call = IFactory::createV3PoolCall { config: new.config.clone(), controls: controls(new), salt };
+        Tx::call(new.factory, &call)
     }
 
-    fn settings(&self, new: &NewPool) -> Settings {
+    fn settings(&self, new: Blueprint) -> Settings {
         let V3Controls { pauseManager, swapFeeManager, poolCreator, hooks, .. } = controls(new);
         let yield_fees = token_configs(new).iter().any(|token| token.paysYieldFees);
         settings(
@@ -333,7 +334,7 @@ impl Venue for BalancerV3 {
         )
     }
 
-    fn admit(&self, client: &Client, new: &NewPool) -> Result<Place> {
+    fn admit(&self, client: &Client, new: Blueprint) -> Result<Place> {
         let vault = self.0.vault;
         let paused = client.view(vault, IVaultV3::isVaultPausedCall {}).answered()?;
         let paused = paused.ok_or_else(|| no_vault(client, Vault::V3, vault))?;
@@ -345,8 +346,7 @@ impl Venue for BalancerV3 {
         Ok(self.place())
     }
 
-    fn first_supply(&self, pool: &PoolState) -> (clp_math::Result<U256>, usize) {
-        let live = clp_math::v3::live_balances(&pool.tokens, &pool.balances);
-        (live.and_then(|live| pool.curve.invariant(&live, Rounding::Down)), Vault::V3.balance_bits())
+    fn first_supply(&self, pool: &PoolState) -> clp_math::Result<U256> {
+        pool.curve.invariant(&clp_math::v3::live_balances(&pool.tokens, &pool.balances)?, Rounding::Down)
     }
 }

@@ -39,7 +39,7 @@ impl Findings {
 /// Compares every setting that the chain keeps.
 pub fn check(file: &PoolFile, record: &Record, pool: &LivePool, findings: &mut Findings) -> Result<()> {
     let (new, books) = (NewPool::of_file(file, record.creator)?, &pool.books);
-    let (config, wanted) = (&new.config, new.venue().settings(&new));
+    let (config, wanted) = (&new.config, new.settings());
     let list =
         |addresses: &Vec<Address>| addresses.iter().map(Address::to_string).collect::<Vec<_>>().join(", ");
     findings.compare("name", &pool.name, &config.name, |name| format!("{name:?}"));

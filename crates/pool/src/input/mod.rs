@@ -7,3 +7,6 @@ pub mod pool_file;
 pub mod record;
 pub mod section;
 pub mod text;
+
+#[doc(hidden)]
+pub use curve as prices;

@@ -1,9 +1,9 @@
 //! The compiled contracts that `clp` carries, and where they live on a chain.
 
-use alloy::primitives::{Address, B256};
+use alloy::primitives::Address;
 use clp_abi::creation::init_code;
 
-use crate::network::CREATE2_DEPLOYER;
+use crate::node::create2::create2_address;
 
 /// The compiler of the programs. Gas figures depend on it.
 pub const COMPILER: &str = env!("CLP_WASM_RUSTC");
@@ -53,7 +53,7 @@ pub static MATH: Program = program!("math program", "contracts/math", "clp_math_
 
 /// Where the `CREATE2` deployer puts this code. It is the same on every chain.
 pub fn address_of(code: &[u8]) -> Address {
-    CREATE2_DEPLOYER.create2_from_code(B256::ZERO, init_code(code, &[]))
+    create2_address(&init_code(code, &[]))
 }
 
 impl std::fmt::Debug for Program {

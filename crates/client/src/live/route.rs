@@ -4,6 +4,7 @@
 use alloy::primitives::{Address, I256, U256};
 use clp_math::{Swap, SwapKind};
 
+pub use crate::venue::trading::Leg;
 use crate::{
     Client, Result, Step,
     asset::Asset,
@@ -13,28 +14,6 @@ use crate::{
     pool::PoolState,
     venue::Payment,
 };
-
-/// An exact-in swap of a route, in raw units.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Leg {
-    /// The pool's index in the list of pools.
-    pub pool: usize,
-    /// The index of the asset that is paid in, in the route's list of assets.
-    pub asset_in: usize,
-    /// The index of the asset that is paid out.
-    pub asset_out: usize,
-    /// What is paid in.
-    pub amount_in: U256,
-    /// What is paid out, after the legs before this one.
-    pub amount_out: U256,
-}
-
-impl Leg {
-    /// Whether this leg takes exactly what `before` pays.
-    pub(crate) fn continues(&self, before: &Self) -> bool {
-        (before.asset_out, before.amount_out) == (self.asset_in, self.amount_in)
-    }
-}
 
 /// What the trader allows of one asset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,25 +1,21 @@
-//! The programs that a pool or a factory needs, and keeping them running and cached.
+//! Keeping a program running and cached.
 
 use alloy::{
-    primitives::{Address, B256, U256, keccak256},
+    primitives::{Address, B256, U256},
     sol_types::SolError,
 };
-use clp_abi::{
-    IFactory, IGuardedFactory, IGuardedPool, IHook,
-    external::{IArbWasm, IArbWasmCache, ICacheManager},
-};
+use clp_abi::external::{IArbWasm, IArbWasmCache, ICacheManager};
 use serde_json::Value;
 
-use crate::{
-    Answered, Client, Error, Result, Step, Tx,
+use super::{
+    Liveness,
     activation::{self, with_margin},
+};
+use crate::{
+    Answered, Client, Result, Step, Tx,
     error::require,
-    locate::Location,
-    network::{ARB_WASM, ARB_WASM_CACHE, chain_title, gas_money},
-    node::query::{self, view},
-    storage::is_program,
-    storage::low_address,
-    stylus::Liveness,
+    network::{ARB_WASM, ARB_WASM_CACHE, gas_money},
+    node::query,
 };
 
 /// What a program is for.
@@ -60,69 +56,6 @@ pub struct Needed {
     pub cached: bool,
     /// Whether the named contract itself needs it, rather than only the factory that made it.
     pub is_vital: bool,
-}
-
-/// The programs that the pool, factory or program at `address` runs. None needs to run for this.
-pub(crate) fn programs_at(client: &Client, address: Address) -> Result<Vec<(Role, Address)>> {
-    let (code, first, second, of_pool, program, kernel, of_hook) = client.read((
-        query::code(address),
-        query::storage(address, U256::ZERO),
-        query::storage(address, U256::ONE),
-        view(address, IGuardedPool::getProgramsCall {}),
-        view(address, IFactory::getProgramCall {}),
-        view(address, IGuardedFactory::getKernelCall {}),
-        view(address, IHook::getContractsCall {}),
-    ))?;
-    let (code, first, second) = (code?, first?, second?);
-    require!(!code.is_empty(), "there is no contract at {address} on {}", chain_title(client.chain_id));
-    if is_program(&code) {
-        // A factory's first slots are its Vault, with the version above it, and its pools' program.
-        let is_factory =
-            matches!((first >> 160_u8).saturating_to(), 2_u8 | 3) && (1..=160).contains(&second.bit_len());
-        return Ok(if is_factory {
-            vec![(Role::Factory, address), (Role::Pool, low_address(second))]
-        } else {
-            vec![(Role::Pool, address)]
-        });
-    }
-    let (program, kernel) = match of_pool.answered()? {
-        Some(named) => (Some(named.program), Some(named.kernel)),
-        None => (program.answered()?, kernel.answered()?.or(of_hook.answered()?.map(|named| named.kernel))),
-    };
-    let kernel = kernel.ok_or_else(|| Error::blocked(format!("{address} is not a stylus-clp pool")))?;
-    Ok(program.map(|program| (Role::Pool, program)).into_iter().chain([(Role::Kernel, kernel)]).collect())
-}
-
-/// Every program that a pool or factory needs, and that of the factory in the pool's record.
-pub fn needed(client: &Client, location: &Location) -> Result<Vec<Needed>> {
-    let mut programs = programs_at(client, location.address)?;
-    let vital = programs.len();
-    programs.extend(
-        location
-            .record
-            .as_ref()
-            .filter(|record| !record.guarded)
-            .map(|record| (Role::Factory, record.factory)),
-    );
-    let states = programs.iter().map(|&(_, address)| (query::code(address), Liveness::query(address)));
-    let mut needed = Vec::new();
-    for (&(role, address), (code, liveness)) in programs.iter().zip(client.read(states.collect::<Vec<_>>())?)
-    {
-        let (code_hash, liveness) = (keccak256(code?), Liveness::from_answer(client, liveness)?);
-        needed.push(Needed {
-            role,
-            address,
-            code_hash,
-            liveness,
-            cached: false,
-            is_vital: needed.len() < vital,
-        });
-    }
-    let flags = needed.iter().map(|program| {
-        view(ARB_WASM_CACHE, IArbWasmCache::codehashIsCachedCall { codehash: program.code_hash })
-    });
-    let flags = client.read(flags.collect::<Vec<_>>())?;
-    needed.into_iter().zip(flags).map(|(program, cached)| Ok(Needed { cached: cached?, ..program })).collect()
 }
 
 impl Needed {

@@ -1,17 +1,19 @@
 //! Where a program is, and putting it there.
 
-use alloy::primitives::{Address, B256, Bytes, U256};
+use alloy::primitives::{Address, Bytes};
 use clp_abi::creation::init_code;
 use serde_json::{Map, json};
 
-use crate::{
-    Client, Result, Step, Tx, activation,
-    error::require,
-    network::{CREATE2_DEPLOYER, chain_title},
-    node::query,
+use super::{
+    Liveness, activation,
     programs::{Program, address_of},
     releases::Known,
-    stylus::Liveness,
+};
+use crate::{
+    Client, Result, Step,
+    error::require,
+    network::chain_title,
+    node::{create2::create2_step, query},
 };
 
 /// Where a program is, or is to be.
@@ -116,18 +118,4 @@ impl Site {
         }
         Ok(steps)
     }
-}
-
-/// The deployment of `init_code` by the `CREATE2` deployer, without a salt.
-pub fn create2_step(client: &Client, label: &str, init_code: &[u8]) -> Result<Step> {
-    require!(
-        client.has_code(CREATE2_DEPLOYER)?,
-        "the chain has no CREATE2 deployer at {CREATE2_DEPLOYER}; `clp deploy-balancer --only-create2` puts it there"
-    );
-    let data = [B256::ZERO.as_slice(), init_code].concat().into();
-    Ok(Step::new(
-        label,
-        Tx { to: Some(CREATE2_DEPLOYER), data, value: U256::ZERO },
-        60_000 + 218 * init_code.len() as u64,
-    ))
 }

@@ -1,4 +1,4 @@
-//! Putting the `CREATE2` deployer on a chain. Its address is that of one published transaction, whose key nobody has.
+//! The `CREATE2` deployer. Its address is that of one published transaction, whose key nobody has.
 
 use std::time::{Duration, Instant};
 
@@ -10,7 +10,7 @@ use alloy::{
 use serde_json::json;
 
 use crate::{
-    Client, ErrorKind, Result, Step, Tx,
+    Client, Result, Step, Tx,
     error::{Context, ensure, require},
     network::{CREATE2_DEPLOYER, gas_money},
     node::query,
@@ -18,6 +18,25 @@ use crate::{
 
 /// How long the transaction is waited for.
 const PATIENCE: Duration = Duration::from_secs(60);
+
+/// Where the deployer puts the contract of `init_code`. That is the same on every chain.
+pub fn create2_address(init_code: &[u8]) -> Address {
+    CREATE2_DEPLOYER.create2_from_code(B256::ZERO, init_code)
+}
+
+/// The deployment of `init_code` by the `CREATE2` deployer, without a salt.
+pub fn create2_step(client: &Client, label: &str, init_code: &[u8]) -> Result<Step> {
+    require!(
+        client.has_code(CREATE2_DEPLOYER)?,
+        "the chain has no CREATE2 deployer at {CREATE2_DEPLOYER}; `clp deploy-balancer --only-create2` puts it there"
+    );
+    let data = [B256::ZERO.as_slice(), init_code].concat().into();
+    Ok(Step::new(
+        label,
+        Tx { to: Some(CREATE2_DEPLOYER), data, value: U256::ZERO },
+        60_000 + 218 * init_code.len() as u64,
+    ))
+}
 
 /// The published transaction that creates the deployer.
 #[derive(Clone, Debug)]
@@ -72,7 +91,7 @@ impl KeylessDeployment {
         let (sent, deadline) =
             (client.request::<B256>("eth_sendRawTransaction", json!([self.raw])), Instant::now() + PATIENCE);
         // After a lost reply, the second copy is refused although the first is on its way.
-        let is_refused = sent.as_ref().is_err_and(|error| matches!(error.kind(), ErrorKind::Refused { .. }));
+        let is_refused = sent.as_ref().is_err_and(|error| error.is_refusal());
         loop {
             client.catch_up();
             if client.has_code(CREATE2_DEPLOYER)? {

@@ -1,8 +1,6 @@
 //! Creating a pool. Every address follows from the code and the settings, so the chain itself tells what
 //! is left to do, and nothing can be made twice.
 
-use std::sync::Arc;
-
 use alloy::{
     primitives::{Address, B256, keccak256},
     sol_types::SolValue,
@@ -14,7 +12,10 @@ use crate::{
     Result, Step,
     error::{Context, ensure},
     input::{controls::Controls, pool_file::PoolFile},
-    venue::{Place, Vault, Venue},
+    venue::{
+        BalancerV2, BalancerV3, Place, Settings, UniswapV4, Vault,
+        creating::{Blueprint, Creating},
+    },
 };
 
 /// A pool to create.
@@ -61,8 +62,29 @@ impl NewPool {
     }
 
     /// The venue, as far as it is known before the pool's address is.
-    pub(crate) fn venue(&self) -> Arc<dyn Venue> {
-        self.toolkit.vault.venue(Place { vault: self.toolkit.vault_address, ..Place::default() })
+    fn venue(&self) -> Box<dyn Creating> {
+        let place = Place { vault: self.toolkit.vault_address, ..Place::default() };
+        match self.toolkit.vault {
+            Vault::V2 => Box::new(BalancerV2(place)),
+            Vault::V3 => Box::new(BalancerV3(place)),
+            Vault::V4 => Box::new(UniswapV4(place)),
+        }
+    }
+
+    pub(super) fn blueprint(&self) -> Blueprint<'_> {
+        let Self { config, controls, creator, .. } = self;
+        Blueprint {
+            config,
+            controls,
+            creator: *creator,
+            factory: self.factory(),
+            kernel: self.toolkit.helper.address,
+        }
+    }
+
+    /// Who gets each role, and the pool's options.
+    pub fn settings(&self) -> Settings {
+        self.venue().settings(self.blueprint())
     }
 
     /// The factory.
@@ -72,40 +94,34 @@ impl NewPool {
 
     /// A hash of every setting, from which the factory's salt follows.
     pub fn salt(&self) -> B256 {
-        let controls = self.venue().encoded_controls(self);
-        keccak256(
-            [
-                self.toolkit.vault_address.abi_encode(),
-                self.config.abi_encode(),
-                controls,
-                self.label.abi_encode(),
-            ]
-            .concat(),
-        )
+        let (vault, controls) = (self.toolkit.vault_address, self.venue().encoded_controls(self.blueprint()));
+        keccak256([vault.abi_encode(), self.config.abi_encode(), controls, self.label.abi_encode()].concat())
+    }
+
+    pub(super) fn factory_salt(&self) -> B256 {
+        self.venue().factory_salt(self.blueprint(), self.salt(), &self.init_code())
     }
 
     /// The pool's address.
     pub fn address(&self) -> Address {
-        self.factory()
-            .create2_from_code(pool_salt(self.creator, self.venue().factory_salt(self)), self.init_code())
+        self.factory().create2_from_code(pool_salt(self.creator, self.factory_salt()), self.init_code())
     }
 
-    pub(crate) fn init_code(&self) -> Vec<u8> {
-        self.toolkit.pool_init_code(self.venue().initialization(self))
+    fn init_code(&self) -> Vec<u8> {
+        self.toolkit.pool_init_code(self.venue().initialization(self.blueprint()))
     }
 
     /// The call of the factory.
     pub fn step(&self) -> Step {
+        let gas = match self.toolkit.vault {
+            Vault::V4 => 4_000_000,
+            _ if self.toolkit.guarded => 2_200_000,
+            _ => 850_000 + 218 * self.toolkit.program.code.len() as u64,
+        };
         Step::new(
             "create and register the pool",
-            self.venue().creation(self),
-            if self.toolkit.vault == Vault::V4 {
-                4_000_000
-            } else if self.toolkit.guarded {
-                2_200_000
-            } else {
-                850_000 + 218 * self.toolkit.program.code.len() as u64
-            },
+            self.venue().creation(self.blueprint(), self.factory_salt()),
+            gas,
         )
     }
 }

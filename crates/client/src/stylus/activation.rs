@@ -8,10 +8,13 @@ use clp_abi::external::{IArbSys, IArbWasm};
 use serde_json::{Map, Value, json};
 
 use crate::{
-    Answered, Client, Error, ErrorKind, Result, Step, Tx,
+    Answered, Client, Error, Result, Step, Tx,
     error::{Context, require},
     network::{ARB_SYS, ARB_WASM, chain_title},
-    node::query::{self, view, view_from},
+    node::{
+        Unsimulated,
+        query::{self, view, view_from},
+    },
 };
 
 /// Above this `activationGas()`, no transaction can afford an activation.
@@ -74,7 +77,7 @@ pub(crate) fn step(
                 "{account} may not activate programs on {chain}, and the {title} is not active there. {WAY_THROUGH}"
             )));
         }
-        Err(error) if is_unsimulated(&error) => U256::from(BLIND_FEE),
+        Err(error) if error.is_refusal() => U256::from(BLIND_FEE),
         trial => {
             let answer =
                 trial.with_context(|| format!("{chain} would not activate the {title}. Nothing was sent"))?;
@@ -84,18 +87,14 @@ pub(crate) fn step(
     Ok(Step::new(format!("activate the {title}"), Tx { value, ..probe }, GAS + surcharge))
 }
 
-/// Whether the node has declined to run an activation, which says nothing of whether the chain would take it.
-pub(crate) fn is_unsimulated(error: &Error) -> bool {
-    matches!(error.kind(), ErrorKind::Refused { .. })
-}
-
-/// Whether a transaction activates a program.
-pub(crate) fn is_activation(tx: &Tx) -> bool {
-    tx.to == Some(ARB_WASM) && tx.data.starts_with(&IArbWasm::activateProgramCall::SELECTOR)
-}
+/// Nitro refuses an activation in `eth_call` and `eth_estimateGas`.
+pub(crate) const UNSIMULATED: Unsimulated = Unsimulated {
+    matches: |tx| tx.to == Some(ARB_WASM) && tx.data.starts_with(&IArbWasm::activateProgramCall::SELECTOR),
+    estimate: blind_estimate,
+};
 
 /// An estimate for an activation that the node will not simulate.
-pub(crate) fn blind_estimate(client: &Client) -> Result<u64> {
+fn blind_estimate(client: &Client) -> Result<u64> {
     // A transfer with as much data pays the parent chain as much.
     let stand_in = Tx {
         to: Some(Address::ZERO),

@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, sync::LazyLock};
 use alloy::primitives::{Bytes, U256};
 use serde::{Deserialize, Serialize};
 
-use crate::venue::Vault;
+use super::Vault;
 
 /// A compiled contract.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -33,7 +33,7 @@ impl Compiled {
 
 fn compiled(name: &str) -> &'static Compiled {
     static ALL: LazyLock<BTreeMap<String, Compiled>> = LazyLock::new(|| {
-        serde_json::from_str(include_str!("../../../contracts/solidity/bytecode.json"))
+        serde_json::from_str(include_str!("../../../../contracts/solidity/bytecode.json"))
             .expect("a test writes this file")
     });
     &ALL[name]

@@ -1,30 +1,34 @@
-//! Reading a deployed pool.
+//! One pool, through its venue: reading it here, and orders, routes, operating and upkeep in the parts.
+
+pub mod locate;
+mod new_pool;
+pub mod operate;
+pub mod orders;
+pub mod route;
+mod tokens;
+mod toolkit;
+pub mod upkeep;
+mod venue;
 
 use std::sync::Arc;
 
-use alloy::{
-    primitives::{Address, B256, Bytes, U256},
-    sol_types::SolValue,
-};
-use clp_abi::{
-    IGuardedPool, IHook,
-    external::{IERC20, IRateProvider},
-    layout::Slot,
-};
-use clp_math::{Params, Token};
-use serde_json::Value;
+use alloy::primitives::{Address, B256, U256};
+use clp_abi::{IGuardedPool, IHook, layout::Slot};
+use clp_math::Params;
 
+pub(crate) use self::tokens::{priced_tokens, read_tokens};
+pub use self::{new_pool::NewPool, tokens::Rate, toolkit::Toolkit, venue::Venue};
 use crate::{
-    Answered, Client, Error, Result, Tx,
+    Answered, Client, Error, Result,
     asset::{Asset, show_amounts},
-    error::{Context, require},
+    error::require,
     input::pool_file::PoolFile,
     network::chain_title,
-    node::query::{self, Query, Read},
+    node::query,
     pool::PoolState,
     storage::{Fields, Words, is_program, low_address, slots},
     stylus::Liveness,
-    venue::{Books, Place, UniswapV4, Vault, Venue},
+    venue::{Books, Place, UniswapV4, Vault, trading::Standing},
 };
 
 const DEFINITION: Fields =
@@ -55,66 +59,6 @@ pub struct LivePool {
     pub liveness: Liveness,
     /// Whether its kernel runs, if the pool is guarded.
     pub kernel: Option<Liveness>,
-}
-
-/// A token's rate: `None` without a provider, and the cause if its provider fails.
-pub type Rate = Option<Result<U256, String>>;
-
-/// What to read of a token: its decimals and its symbol.
-fn asset_query(address: Address) -> (Read<u8>, Read<Bytes>) {
-    let symbol = query::call(Address::ZERO, &Tx::call(address, &IERC20::symbolCall {}), Value::Null);
-    (query::view(address, IERC20::decimalsCall {}), symbol)
-}
-
-/// The token, from the answers to [`asset_query`].
-fn asset_of(address: Address, (decimals, symbol): (Result<u8>, Result<Bytes>)) -> Result<Asset> {
-    if address.is_zero() {
-        return Ok(Asset::new(address, "ETH", 18));
-    }
-    let none = || Error::blocked(format!("there is no token at {address}: it does not tell its decimals"));
-    let decimals = decimals.answered()?.ok_or_else(none)?;
-    Token::new(decimals, None).with_context(|| format!("the token {address}"))?;
-    // Some old tokens have no symbol, or one of type `bytes32`.
-    let symbol = symbol.answered()?.and_then(|answer| match answer.len() {
-        32 => String::from_utf8(answer.iter().copied().take_while(|&byte| byte != 0).collect()).ok(),
-        _ => String::abi_decode(&answer).ok(),
-    });
-    let symbol = symbol.filter(|symbol| (1..=64).contains(&symbol.len()));
-    Ok(Asset::new(address, symbol.unwrap_or_else(|| address.to_string()), decimals))
-}
-
-/// Each token and its provider's rate, and the answer to `more` from the same request.
-pub(crate) fn read_tokens<Q: Query>(
-    client: &Client,
-    tokens: &[Address],
-    providers: &[Address],
-    more: Q,
-) -> Result<(Vec<Asset>, Vec<Rate>, Q::Output)> {
-    let rate = |provider: &Address| {
-        (!provider.is_zero()).then(|| query::view(*provider, IRateProvider::getRateCall {}))
-    };
-    let assets: Vec<_> = tokens.iter().map(|&token| asset_query(token)).collect();
-    let (assets, rates, more) =
-        client.read((assets, providers.iter().map(rate).collect::<Vec<_>>(), more))?;
-    let settle = |rate: Result<U256>| match rate {
-        Err(error) if error.kind().is_fact() => Ok(Err(error.to_string())),
-        other => other.map(Ok),
-    };
-    Ok((
-        tokens.iter().zip(assets).map(|(&token, answers)| asset_of(token, answers)).collect::<Result<_>>()?,
-        rates.into_iter().map(|rate| rate.map(settle).transpose()).collect::<Result<_>>()?,
-        more,
-    ))
-}
-
-/// The tokens as the mathematics needs them. It fails if a rate is missing.
-pub(crate) fn priced_tokens(assets: &[Asset], rates: &[Rate]) -> Result<Vec<Token>> {
-    let token = |(asset, rate): (&Asset, &Rate)| {
-        let rate = rate.clone().transpose().map_err(Error::blocked);
-        rate.and_then(|rate| Ok(Token::new(asset.decimals, rate)?))
-            .with_context(|| format!("the rate provider of {}", asset.name()))
-    };
-    assets.iter().zip(rates).map(token).collect()
 }
 
 impl LivePool {
@@ -174,6 +118,11 @@ impl LivePool {
     /// Whether holders can leave while no Stylus program runs.
     pub fn is_guarded(&self) -> bool {
         self.kernel.is_some()
+    }
+
+    fn standing(&self) -> Standing<'_> {
+        let (stopped, unpriced) = (self.require_running().err(), self.state().err());
+        Standing { books: &self.books, is_guarded: self.is_guarded(), stopped, unpriced }
     }
 
     /// Takes the tokens' names and order from the pool's file, if it has the same tokens.

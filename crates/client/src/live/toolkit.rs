@@ -9,16 +9,25 @@ use clp_abi::{
     creation::{factory_storage, init_code},
 };
 
-use super::{Site, create2_step};
 use crate::{
     Client, Result, Step, Tx,
     error::Context,
     fronts,
     input::pool_file::PoolFile,
-    network::CREATE2_DEPLOYER,
-    programs::{FACTORY, KERNEL},
+    node::create2::{create2_address, create2_step},
+    programs::{FACTORY, KERNEL, Program, V2_POOL, V3_POOL},
+    stylus::site::Site,
     venue::Vault,
 };
+
+/// The program of a venue's pools. A hook has none but the kernel.
+pub(super) fn program_of(venue: Vault) -> &'static Program {
+    match venue {
+        Vault::V2 => &V2_POOL,
+        Vault::V3 => &V3_POOL,
+        Vault::V4 => &KERNEL,
+    }
+}
 
 /// What makes and runs the guarded or the plain pools of one Vault.
 #[derive(Clone, Debug)]
@@ -40,7 +49,7 @@ impl Toolkit {
     pub fn new(vault: Vault, vault_address: Address, guarded: bool) -> Self {
         let guarded = guarded || vault == Vault::V4;
         let (program, helper) =
-            (Site::usual(vault.program()), Site::usual(if guarded { &KERNEL } else { &FACTORY }));
+            (Site::usual(program_of(vault)), Site::usual(if guarded { &KERNEL } else { &FACTORY }));
         Self { vault, vault_address, guarded, program, helper }
     }
 
@@ -110,8 +119,12 @@ impl Toolkit {
 
     /// The factory, which may not be deployed yet.
     pub fn factory(&self) -> Address {
-        let deployer = if self.guarded { CREATE2_DEPLOYER } else { self.helper.address };
-        deployer.create2_from_code(B256::ZERO, self.factory_init_code())
+        let code = self.factory_init_code();
+        if self.guarded {
+            create2_address(&code)
+        } else {
+            self.helper.address.create2_from_code(B256::ZERO, code)
+        }
     }
 
     /// The init code of a pool whose program gets this call of `initialize`.

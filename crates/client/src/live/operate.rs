@@ -2,6 +2,7 @@
 
 use alloy::primitives::{Address, U256};
 
+pub use crate::venue::trading::Change;
 use crate::{
     Answered, Client, Result, Step,
     error::{Context, ensure},
@@ -13,19 +14,6 @@ use crate::{
 
 /// With less of the pool's value than this, a token has run out.
 const LEAST_SHARE: f64 = 0.005;
-
-/// A change of a pool's settings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Change {
-    /// Pauses or unpauses.
-    Pause(bool),
-    /// Sets the swap fee.
-    SwapFee(U256),
-    /// Sets the limits on shares, for each holder and in all, or lifts them for good.
-    Cap(Option<[U256; 2]>),
-    /// Hands over the role with this key of a pool file.
-    Role(&'static str, Address),
-}
 
 impl Change {
     /// The role that may make the change.
@@ -61,7 +49,7 @@ pub fn show_cap([each, total]: [U256; 2]) -> String {
 impl LivePool {
     /// Who holds a role. Zero is nobody.
     pub fn holder(&self, role: &str) -> Address {
-        self.books.settings.roles.iter().find(|held| held.0 == role).map_or(Address::ZERO, |held| held.1)
+        self.books.settings.holder(role)
     }
 
     /// Plans a change by the client's account. There is no step if the pool is like that already.
