@@ -12,4 +12,3 @@ pub mod gas;
 pub mod input;
 pub mod output;
 pub mod sandbox;
-pub mod uniswap;

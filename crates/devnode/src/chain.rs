@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use alloy_primitives::{Address, B256, Bytes, Log, TxKind, U256, address, keccak256};
+use alloy_primitives::{Address, B256, Bytes, TxKind, U256, address, keccak256};
 use alloy_rpc_types_eth::state::StateOverride;
 use revm::{
     DatabaseCommit, DatabaseRef,
@@ -14,8 +14,8 @@ use revm::{
 };
 
 use crate::{
-    Frame, Quirks, Settings, Status, arbos,
-    evm::{self, Session},
+    Outcome, Quirks, Settings, arbos, evm,
+    machine::Session,
     stylus::{ProgramStore, RecentPrograms},
 };
 
@@ -75,23 +75,6 @@ pub struct Call {
     pub data: Bytes,
     /// The gas limit: 32 million by default.
     pub gas: Option<u64>,
-}
-
-/// The result of a transaction.
-#[derive(Clone, Debug)]
-pub struct Outcome {
-    /// How it ended.
-    pub status: Status,
-    /// The return or revert data.
-    pub output: Bytes,
-    /// The events.
-    pub logs: Vec<Log>,
-    /// The receipt's gas.
-    pub gas_used: u64,
-    /// The contract created.
-    pub created: Option<Address>,
-    /// The call tree.
-    pub trace: Frame,
 }
 
 /// The chain. A clone is a snapshot.

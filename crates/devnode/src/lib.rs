@@ -7,12 +7,13 @@
 mod arbos;
 mod chain;
 mod evm;
+mod machine;
 mod rpc;
 mod stylus;
 mod trace;
 
 pub use arbos::{ARB_WASM, ARB_WASM_CACHE, CACHE_MANAGER, Quirks, Settings};
-pub use chain::{ACCOUNTS, CREATE2_DEPLOYER, Call, Chain, Config, Outcome};
+pub use chain::{ACCOUNTS, CREATE2_DEPLOYER, Call, Chain, Config};
 pub use rpc::Server;
 pub use stylus::{Costs, inspect_module};
-pub use trace::{Frame, ProgramRun, Status};
+pub use trace::{Frame, Outcome, ProgramRun, Status};

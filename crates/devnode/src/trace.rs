@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use alloy_primitives::{Address, Bytes};
+use alloy_primitives::{Address, Bytes, Log};
 
 /// How a frame ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -62,4 +62,21 @@ impl Frame {
     pub fn walk(&self) -> Vec<&Self> {
         std::iter::once(self).chain(self.calls.iter().flat_map(Self::walk)).collect()
     }
+}
+
+/// The result of a transaction.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// How it ended.
+    pub status: Status,
+    /// The return or revert data.
+    pub output: Bytes,
+    /// The events.
+    pub logs: Vec<Log>,
+    /// The receipt's gas.
+    pub gas_used: u64,
+    /// The contract created.
+    pub created: Option<Address>,
+    /// The call tree.
+    pub trace: Frame,
 }

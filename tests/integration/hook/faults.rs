@@ -2,7 +2,7 @@
 
 use alloy_primitives::aliases::{I24, U24, U160};
 use alloy_sol_types::SolCall;
-use clp::uniswap::{ITestRouters, test_key};
+use clp::sandbox::uniswap::{ITestRouters, test_key};
 
 use super::*;
 

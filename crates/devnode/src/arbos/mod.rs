@@ -8,14 +8,14 @@ mod wasm;
 
 use alloy_primitives::{Address, B256, Bytes, Log, U256, address};
 use alloy_sol_types::{SolCall, SolError, SolEvent, sol};
-pub use quirks::Quirks;
+pub use quirks::{Quirks, Settings};
 pub use record::active_program;
 use revm::interpreter::{Host, InstructionResult, InterpreterResult};
 pub use wasm::is_activation;
 
 use crate::{
     ACCOUNTS,
-    evm::{Machine, NativeFrame, finish},
+    machine::{Machine, NativeFrame, finish},
     stylus::MAX_FRAGMENTS,
 };
 
@@ -34,21 +34,6 @@ pub const SYSTEM_ACCOUNTS: [Address; 6] =
     [ARB_SYS, ARB_WASM, ARB_WASM_CACHE, CACHE_MANAGER, ARB_OWNER_PUBLIC, ARBOS_STATE];
 pub const SEQUENCER: Address = address!("a4b000000000000000000073657175656e636572");
 pub const BLOCK_GAS_LIMIT: u64 = 1 << 50;
-
-/// What the chain's owner may change.
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    /// The Stylus version. Programs that were activated under another must be activated again.
-    pub stylus_version: u16,
-    /// Gas added to each activation. A huge value pauses activations.
-    pub activation_gas: u64,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self { stylus_version: 3, activation_gas: 0 }
-    }
-}
 
 sol! {
     function getMaxStylusContractFragments() returns (uint16);

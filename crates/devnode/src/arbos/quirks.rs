@@ -1,4 +1,4 @@
-//! Ways in which real chains and nodes differ from the embedded one.
+//! Ways in which real chains and nodes differ from the embedded one, and what a chain's owner sets.
 
 use alloy_primitives::Address;
 
@@ -40,5 +40,20 @@ impl Quirks {
 
     pub(crate) fn may_activate(&self, account: Address) -> bool {
         self.activator.is_none_or(|activator| activator == account)
+    }
+}
+
+/// What the chain's owner may change.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// The Stylus version. Programs that were activated under another must be activated again.
+    pub stylus_version: u16,
+    /// Gas added to each activation. A huge value pauses activations.
+    pub activation_gas: u64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { stylus_version: 3, activation_gas: 0 }
     }
 }

@@ -7,7 +7,7 @@ use alloy_sol_types::sol;
 use revm::interpreter::Host;
 
 use super::{ARBOS_STATE, Failure};
-use crate::{evm::Machine, stylus::Program};
+use crate::{machine::Machine, stylus::Program};
 
 pub const DAY: u64 = 86_400;
 pub const EXPIRY_DAYS: u64 = 365;

@@ -4,7 +4,7 @@ use alloy_eips::BlockId;
 use alloy_primitives::{Address, B256, U64, U256};
 use serde_json::json;
 
-use super::{Params, RpcResult, filters::Watch, history::Block, node::Node, params::unknown_method, signing};
+use super::{Params, RpcResult, history::Block, node::Node, params::unknown_method, signing, watch::Watch};
 use crate::ACCOUNTS;
 
 impl Node {

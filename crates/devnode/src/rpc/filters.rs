@@ -1,44 +1,14 @@
 //! Logs, and the filters by which a client polls for what is new.
 
-use std::collections::BTreeMap;
-
 use alloy_eips::BlockNumberOrTag;
 use alloy_primitives::U64;
 use alloy_rpc_types_eth::{Filter, FilterBlockOption, Log};
 use serde_json::json;
 
-use super::{Params, RpcResult, history::Block, node::Node};
+use super::{Params, RpcResult, history::Block, node::Node, watch::Watch};
 
 /// Past this many, the oldest filter is dropped.
 const MOST_FILTERS: usize = 1024;
-
-pub enum Watch {
-    Logs(Box<Filter>),
-    Blocks,
-    Transactions,
-}
-
-#[derive(Default)]
-pub struct Filters {
-    /// By id, with the first block that has not been reported.
-    installed: BTreeMap<U64, (Watch, usize)>,
-    count: u64,
-}
-
-impl Filters {
-    /// The blocks from `height` on have been undone, so those that replace them are new.
-    pub fn rewind(&mut self, height: usize) {
-        self.installed.values_mut().for_each(|(_, next)| *next = height.min(*next));
-    }
-
-    pub fn uninstall(&mut self, id: U64) -> bool {
-        self.installed.remove(&id).is_some()
-    }
-
-    fn find(&self, id: U64) -> RpcResult<&(Watch, usize)> {
-        Ok(self.installed.get(&id).ok_or_else(|| "filter not found".to_owned())?)
-    }
-}
 
 impl Node {
     pub(super) fn install(&mut self, watch: Watch) -> U64 {

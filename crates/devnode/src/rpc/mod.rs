@@ -9,6 +9,7 @@ mod node;
 mod params;
 mod send;
 mod signing;
+mod watch;
 
 use std::{
     io,

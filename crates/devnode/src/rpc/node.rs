@@ -6,8 +6,8 @@ use alloy_eips::BlockNumberOrTag;
 
 use super::{
     Params, RpcResult,
-    filters::Filters,
     history::{Block, Mined},
+    watch::Filters,
 };
 use crate::{Chain, Config};
 

@@ -5,16 +5,16 @@ use revm::interpreter::{InstructionResult, InterpreterResult};
 use wasmi::{Extern, Func, Instance, ResumableCall, Store, Val};
 
 use super::{
-    Program,
-    host::{self, Host, Stop},
+    INK_PER_GAS, Program,
+    host::{Host, Stop},
+    imports,
     meter::{OUT_OF_INK, OUT_OF_STACK},
 };
 use crate::{
     ProgramRun, arbos,
-    evm::{Machine, NativeFrame, finish},
+    machine::{Machine, NativeFrame, finish},
 };
 
-pub const INK_PER_GAS: u64 = 10_000;
 pub const CACHED_ENTRY_GAS: u64 = 352;
 pub const UNCACHED_ENTRY_GAS: u64 = 8832;
 pub const MAX_STACK_DEPTH: i32 = 22_000;
@@ -67,7 +67,7 @@ fn execute(program: &Program, host: &mut Host, profile: &mut ProgramRun) -> Stop
         .module
         .imports()
         .filter_map(|import| {
-            let (name, ty) = (host::static_name(import.name())?, import.ty().func()?.clone());
+            let (name, ty) = (imports::static_name(import.name())?, import.ty().func()?.clone());
             let suspend = Func::new(&mut store, ty, move |mut caller, params, _| {
                 let unsigned =
                     |value: &Val| value.i64().map_or(value.i32().unwrap_or(0) as u32 as u64, |v| v as u64);
@@ -104,7 +104,7 @@ fn execute(program: &Program, host: &mut Host, profile: &mut ProgramRun) -> Stop
         let answer = host.call(name, params, bytes);
         *profile.ink_by_host_call.entry(name).or_default() += before - host.ink;
         let results = match answer {
-            Ok(value) => host::results(name, value),
+            Ok(value) => imports::results(name, value),
             Err(stop) => break stop,
         };
         ink.set(&mut store, Val::I64(host.ink as i64)).expect("a mutable i64");

@@ -7,7 +7,7 @@ use wasm_encoder::{
 use wasmparser::{FuncType, FunctionBody, Operator};
 
 use super::{
-    module::{Refusal, ensure},
+    Refusal, ensure,
     prices::{ends_piece, price},
 };
 

@@ -6,14 +6,7 @@ use wasm_encoder::{
 };
 use wasmparser::{ExternalKind, FuncType, FunctionBody, Parser, Payload, TypeRef, Validator, WasmFeatures};
 
-use super::{PAGE_LIMIT, host, meter::Meter};
-
-/// Why a module does not activate.
-pub type Refusal = Box<dyn std::error::Error>;
-
-pub fn ensure(condition: bool, reason: &str) -> Result<(), Refusal> {
-    if condition { Ok(()) } else { Err(reason.into()) }
-}
+use super::{PAGE_LIMIT, Refusal, ensure, imports, meter::Meter};
 
 /// The size-dependent costs of a module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +73,7 @@ impl<'a> Layout<'a> {
                         return Err("only functions can be imported".into());
                     };
                     let known = import.module == "vm_hooks"
-                        && host::has_signature(import.name, &self.types[ty as usize]);
+                        && imports::has_signature(import.name, &self.types[ty as usize]);
                     ensure(known, &format!("no host call {}.{} of this type", import.module, import.name))?;
                     self.function_types.push(ty);
                     self.imports.push(import.name);

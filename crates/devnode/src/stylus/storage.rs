@@ -1,21 +1,11 @@
 //! A frame's storage cache, and transient storage.
 
-use std::collections::BTreeMap;
-
 use alloy_primitives::U256;
 use revm::interpreter::Host as _;
 
 use super::host::{Host, Memory, Stop};
 
 /// The slots that a frame has read or written. Nothing is flushed unless the program asks.
-#[derive(Default)]
-pub struct StorageCache {
-    /// Each slot's value, and the value known to be in the state.
-    slots: BTreeMap<U256, (U256, Option<U256>)>,
-    loads: u64,
-    writes: u64,
-}
-
 impl Host<'_, '_, '_> {
     pub fn storage_call(&mut self, name: &str, params: &[u64], memory: &mut Memory) -> Result<u64, Stop> {
         let address = self.address();

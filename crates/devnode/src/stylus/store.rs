@@ -8,10 +8,7 @@ use std::{
 use alloy_primitives::{B256, aliases::B128, keccak256};
 use wasmi::{Config, Engine, Module};
 
-use super::{
-    Costs,
-    module::{Refusal, instrument},
-};
+use super::{Costs, Refusal, module::instrument};
 
 /// How many recently entered programs a block treats as cached.
 pub const RECENT_PROGRAMS: usize = 32;

@@ -1,5 +1,7 @@
 //! Balancer's real contracts and test tokens on a development chain.
 
+pub mod uniswap;
+
 use alloy::{
     primitives::{
         Address, B256, Bytes, U256,
@@ -28,10 +30,8 @@ use clp_devnode::{Config, Server};
 use clp_math::Params;
 use serde_json::{Value, json};
 
-use crate::{
-    artifacts::{self, Artifact, V2Contracts},
-    uniswap::Uniswap,
-};
+use self::uniswap::Uniswap;
+use crate::artifacts::{self, Artifact, V2Contracts};
 
 sol! {
     /// The test token's faucet.
