@@ -13,7 +13,7 @@ use clp_client::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::{args::NodeArgs, send::SendArgs};
+use super::send::SendArgs;
 use crate::{
     artifacts::{self, V2Contracts},
     output::{Report, note, write_atomically},
@@ -32,8 +32,6 @@ type Contract = (&'static str, Vec<u8>);
 )]
 pub struct DeployBalancer {
     #[command(flatten)]
-    node: NodeArgs,
-    #[command(flatten)]
     send: SendArgs,
     /// Who governs the Vault [default: the sender]
     #[arg(long, value_name = "ADDRESS", value_parser = parse_address)]
@@ -44,9 +42,6 @@ pub struct DeployBalancer {
     /// Deploy only the CREATE2 deployer, if the chain lacks it
     #[arg(long, conflicts_with_all = ["admin", "weth"])]
     only_create2: bool,
-    /// Do not ask before sending
-    #[arg(long, short)]
-    yes: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -108,7 +103,7 @@ impl VaultRecord {
 
 impl DeployBalancer {
     pub fn run(self) -> Result<()> {
-        let report = self.send.run(&self.node, |client| {
+        let report = self.send.run(|client| {
             let mut report = Report::default();
             report.line("chain", chain_title(client.chain_id)).field("chain_id", client.chain_id);
             let planned = (!self.only_create2).then(|| self.plan(client, &mut report)).transpose()?;
@@ -121,7 +116,7 @@ impl DeployBalancer {
                     steps.push(create2_step(client, &format!("deploy {name}"), &code)?);
                 }
             }
-            self.send.confirm(self.yes, &report, &steps)?;
+            self.send.confirm(&report, &steps)?;
             // The addresses are known already, and a record that cannot be written must show before anything is paid.
             if !self.send.dry_run {
                 let path = VaultRecord::name(client.chain_id);
@@ -192,7 +187,7 @@ impl DeployBalancer {
                 !self.send.writes_batch(),
                 "a Safe cannot send it. Run `clp deploy-balancer --only-create2` from any account"
             );
-            self.send.confirm(self.yes, report, &steps)?;
+            self.send.confirm(report, &steps)?;
             self.send.execute(client, &steps, report)?;
             if self.send.sends() {
                 note("Sending the CREATE2 deployer's own transaction.");

@@ -17,7 +17,6 @@ use clp_client::{
 use serde_json::json;
 
 use super::{
-    args::NodeArgs,
     balancer::VaultRecord,
     design::warn_of_fee,
     programs::install,
@@ -35,12 +34,7 @@ pub struct Deploy {
     /// The pool file
     pool: PathBuf,
     #[command(flatten)]
-    node: NodeArgs,
-    #[command(flatten)]
     send: SendArgs,
-    /// Do not ask before sending
-    #[arg(long, short)]
-    yes: bool,
     /// Only place the programs' code, and print what a request for their activation needs
     #[arg(long)]
     no_activate: bool,
@@ -54,21 +48,21 @@ pub struct Deploy {
 
 impl Deploy {
     pub fn run(self) -> Result<()> {
-        let (mut file, mut confirmed) = (PoolFile::load(&self.pool)?, self.yes);
+        let (mut file, mut confirmed) = (PoolFile::load(&self.pool)?, self.send.yes);
         warn_of_fee(file.swap_fee);
-        self.send.run(&self.node, |client| {
+        self.send.run(|client| {
             if self.no_activate {
                 file.require_node(client)?;
                 let toolkit = Toolkit::for_file(client, &file)?;
                 toolkit.warnings().iter().for_each(warn);
-                return install(client, &self.send, &toolkit.sites(), false, self.yes)?.print(self.json);
+                return install(client, &self.send, &toolkit.sites(), false)?.print(self.json);
             }
             let path =
                 self.record.clone().unwrap_or_else(|| Record::default_path(&self.pool, client.chain_id));
             if file.vault == Vault::V2 && file.vault_address.is_none() {
                 file.vault_address = VaultRecord::vault_for(&self.pool, &path, client)?;
             }
-            let plan = Plan::new(client, &file, self.node.router, &path)?;
+            let plan = Plan::new(client, &file, self.send.node.router, &path)?;
             plan.warnings.iter().for_each(warn);
             let mut summary = summary(client, &plan)?;
             if self.send.writes_batch() {

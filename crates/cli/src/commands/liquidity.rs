@@ -12,7 +12,7 @@ use clp_client::{
 use clp_math::{ONE, Rounding, mul_div};
 
 use super::{
-    args::{DEPLOYED_POOL, NodeArgs, SlippageArgs},
+    args::{DEPLOYED_POOL, SlippageArgs},
     send::SendArgs,
 };
 use crate::output::{Report, decimal, strings};
@@ -23,8 +23,6 @@ struct Common {
     pool: String,
     #[command(flatten)]
     slippage: SlippageArgs,
-    #[command(flatten)]
-    node: NodeArgs,
     #[command(flatten)]
     send: SendArgs,
     /// Print JSON, with amounts in raw units
@@ -62,8 +60,8 @@ type Planner = fn(&LivePool, &Client, U256, Slippage) -> clp_client::Result<Orde
 
 impl Common {
     fn run(&self, plan: Planner, shares: impl Fn(&Client, &LivePool) -> Result<U256>) -> Result<()> {
-        let report = self.send.run(&self.node, |client| {
-            let (pool, mut report) = (self.node.live(client, &self.pool)?, Report::default());
+        let report = self.send.run(|client| {
+            let (pool, mut report) = (self.send.node.live(client, &self.pool)?, Report::default());
             let shares = shares(client, &pool)?;
             let order = plan(&pool, client, shares, self.slippage.slippage)?;
             report.line("shares", decimal(shares)).field("shares", shares.to_string());

@@ -9,11 +9,7 @@ use clp_client::{
     operate::Change,
 };
 
-use super::{
-    args::{DEPLOYED_POOL, NodeArgs},
-    design::warn_of_fee,
-    send::SendArgs,
-};
+use super::{args::DEPLOYED_POOL, design::warn_of_fee, send::SendArgs};
 use crate::output::Report;
 
 #[derive(Args)]
@@ -21,12 +17,7 @@ pub struct Operator {
     #[arg(help = DEPLOYED_POOL)]
     pool: String,
     #[command(flatten)]
-    node: NodeArgs,
-    #[command(flatten)]
     send: SendArgs,
-    /// Do not ask before a change that cannot be undone
-    #[arg(long, short)]
-    yes: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -94,15 +85,15 @@ impl Operator {
     }
 
     fn run(&self, change: impl Fn(&LivePool) -> Result<Change>) -> Result<()> {
-        let report = self.send.run(&self.node, |client| {
-            let (pool, mut report) = (self.node.live(client, &self.pool)?, Report::default());
+        let report = self.send.run(|client| {
+            let (pool, mut report) = (self.send.node.live(client, &self.pool)?, Report::default());
             let change = change(&pool)?;
             let steps = pool.plan_change(client, change)?;
             report
                 .line("pool", format!("{}, at {}", pool.name, pool.address))
                 .field("pool", pool.address.to_string());
             if matches!(change, Change::Role(..) | Change::Cap(None)) {
-                self.send.confirm(self.yes, &report, &steps)?;
+                self.send.confirm(&report, &steps)?;
             }
             if steps.is_empty() {
                 report.line("nothing to do", "the pool is like that already");

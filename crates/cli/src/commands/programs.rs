@@ -6,7 +6,7 @@ use clap::Args;
 use clp_client::{Client, deploy::Site, network::chain_title, programs::MATH, stylus::Liveness};
 use serde_json::json;
 
-use super::{args::NodeArgs, send::SendArgs};
+use super::send::SendArgs;
 use crate::output::Report;
 
 /// Deploy and activate the math contract, unless the chain has it already
@@ -14,12 +14,7 @@ use crate::output::Report;
 #[command(after_help = "Example:\n  clp deploy-math --rpc URL --keystore key.json")]
 pub struct DeployMath {
     #[command(flatten)]
-    node: NodeArgs,
-    #[command(flatten)]
     send: SendArgs,
-    /// Do not ask before sending
-    #[arg(long, short)]
-    yes: bool,
     /// Only place the code, and print what a request for its activation needs
     #[arg(long)]
     no_activate: bool,
@@ -31,27 +26,20 @@ pub struct DeployMath {
 impl DeployMath {
     pub fn run(self) -> Result<()> {
         let site = Site::usual(&MATH);
-        let mut report = self.send.run(&self.node, |client| {
-            install(client, &self.send, &[("math", &site)], !self.no_activate, self.yes)
-        })?;
+        let mut report =
+            self.send.run(|client| install(client, &self.send, &[("math", &site)], !self.no_activate))?;
         report.field("address", site.address.to_string()).print(self.json)
     }
 }
 
 /// Places the programs, activates them if asked, and reports what an auditor needs to know of each.
-pub fn install(
-    client: &Client,
-    send: &SendArgs,
-    sites: &[(&str, &Site)],
-    activate: bool,
-    yes: bool,
-) -> Result<Report> {
+pub fn install(client: &Client, send: &SendArgs, sites: &[(&str, &Site)], activate: bool) -> Result<Report> {
     let (mut steps, mut report) = (Vec::new(), Report::default());
     for (_, site) in sites {
         steps.extend(if activate { site.steps(client)? } else { site.placement_steps(client)? });
     }
     report.line("chain", chain_title(client.chain_id)).field("chain_id", client.chain_id);
-    send.confirm(yes, &report, &steps)?;
+    send.confirm(&report, &steps)?;
     send.execute(client, &steps, &mut report)?;
 
     let (mut entries, mut is_waiting) = (Vec::new(), false);

@@ -29,6 +29,8 @@ const MOST_BATCH_GAS: u64 = 30_000_000;
 /// The key comes from a keystore or from $CLP_PRIVATE_KEY, never from the command line.
 #[derive(Args)]
 pub struct SendArgs {
+    #[command(flatten)]
+    pub node: NodeArgs,
     /// Sign with this keystore instead of $CLP_PRIVATE_KEY. Its password is $CLP_KEYSTORE_PASSWORD, or is asked for
     #[arg(long, value_name = "FILE")]
     keystore: Option<PathBuf>,
@@ -50,13 +52,16 @@ pub struct SendArgs {
     /// The tip for each gas, on a chain that orders by tips [default: the node's advice, up to the price of gas]
     #[arg(long, value_name = "GWEI", value_parser = |text: &str| parse_units(text, 9))]
     tip: Option<U256>,
+    /// Do not ask before sending
+    #[arg(long, short)]
+    pub yes: bool,
 }
 
 impl SendArgs {
     /// Runs a command's reading, planning and sending, once the account's earlier transactions are mined.
     /// It starts again if a node had shown it an old state.
-    pub fn run<T>(&self, node: &NodeArgs, mut command: impl FnMut(&Client) -> Result<T>) -> Result<T> {
-        let client = node.connect()?;
+    pub fn run<T>(&self, mut command: impl FnMut(&Client) -> Result<T>) -> Result<T> {
+        let client = self.node.connect()?;
         let mut client = match self.from {
             Some(account) => client.with_multisig(account, Duration::from_secs(self.valid_for * 86_400)),
             None if self.dev_account => client.with_dev_account()?,
@@ -96,9 +101,9 @@ impl SendArgs {
         Ok(())
     }
 
-    /// Shows the steps and asks, unless `yes` is given or nothing will be sent.
-    pub fn confirm(&self, yes: bool, report: &Report, steps: &[Step]) -> Result<()> {
-        if yes || steps.is_empty() || !self.sends() {
+    /// Shows the steps and asks, unless `--yes` is given or nothing will be sent.
+    pub fn confirm(&self, report: &Report, steps: &[Step]) -> Result<()> {
+        if self.yes || steps.is_empty() || !self.sends() {
             return Ok(());
         }
         let labels: Vec<_> = steps.iter().map(|step| format!("- {}", printable(&step.label))).collect();

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::{
-    args::{DEPLOYED_POOL, NodeArgs, SlippageArgs, warn_of_hooks},
+    args::{DEPLOYED_POOL, SlippageArgs, warn_of_hooks},
     quote::{self, Order},
     send::SendArgs,
 };
@@ -22,8 +22,6 @@ pub struct SwapCommand {
     #[command(flatten)]
     slippage: SlippageArgs,
     #[command(flatten)]
-    node: NodeArgs,
-    #[command(flatten)]
     send: SendArgs,
     /// Print JSON, with amounts in raw units
     #[arg(long)]
@@ -32,8 +30,8 @@ pub struct SwapCommand {
 
 impl SwapCommand {
     pub fn run(self) -> Result<()> {
-        let report = self.send.run(&self.node, |client| {
-            let pool = self.node.live(client, &self.pool)?;
+        let report = self.send.run(|client| {
+            let pool = self.send.node.live(client, &self.pool)?;
             warn_of_hooks(&pool);
             let swap = self.order.to_swap(&pool.assets)?;
             let order = pool.plan_swap(client, &swap, self.slippage.slippage)?;

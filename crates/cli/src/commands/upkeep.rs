@@ -12,7 +12,7 @@ use clp_client::{
 };
 use serde_json::json;
 
-use super::{args::NodeArgs, send::SendArgs};
+use super::send::SendArgs;
 use crate::output::{Report, decimal, warn};
 
 /// With fewer days left than this, a program should be renewed.
@@ -22,8 +22,6 @@ const RENEW_WITHIN_DAYS: u64 = 60;
 struct Target {
     /// A pool's, factory's or program's address, a deployment record, or a deployed pool file
     pool: String,
-    #[command(flatten)]
-    node: NodeArgs,
     #[command(flatten)]
     send: SendArgs,
     /// Print JSON
@@ -53,7 +51,7 @@ pub struct Cache {
 impl Target {
     /// Runs a command on the programs, and then shows their state.
     fn run(&self, command: impl Fn(&Client, &[Needed], &mut Report) -> Result<()>) -> Result<()> {
-        self.send.run(&self.node, |client| {
+        self.send.run(|client| {
             let (location, mut report) = (Location::find(&self.pool, client.chain_id)?, Report::default());
             command(client, &upkeep::needed(client, &location)?, &mut report)?;
             report_programs(&upkeep::needed(client, &location)?, &mut report);

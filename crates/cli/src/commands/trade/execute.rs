@@ -17,7 +17,7 @@ impl Trade {
         ensure!(!names.is_empty(), "--execute needs pools named by file or address");
         let mut pools: Vec<LivePool> = Vec::new();
         for name in names {
-            let pool = self.node.live(client, name)?;
+            let pool = self.send.node.live(client, name)?;
             pool.require_open().map_err(|error| anyhow::Error::from(error).context(name.clone()))?;
             ensure!(pools.iter().all(|other| other.address != pool.address), "{name} is named twice");
             let vault = pool.venue.place().vault;
@@ -50,7 +50,7 @@ impl Trade {
         // A script that captures any of the streams, or asks for JSON, is not asked.
         let is_watched =
             io::stdin().is_terminal() && io::stdout().is_terminal() && io::stderr().is_terminal();
-        if is_watched && self.send.sends() && !(self.yes || self.json) {
+        if is_watched && self.send.sends() && !(self.send.yes || self.json) {
             confirm(&format!("{swaps}\n{}", report.text()))?;
         }
         self.send.trade(client, &order.steps, assets, &(0..assets.len()).collect::<Vec<_>>(), report)

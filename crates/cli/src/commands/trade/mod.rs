@@ -13,10 +13,7 @@ use clp_trade::{Problem, Solution};
 use serde_json::json;
 
 use self::sweep::Sweep;
-use super::{
-    args::{NodeArgs, SlippageArgs},
-    send::SendArgs,
-};
+use super::{args::SlippageArgs, send::SendArgs};
 use crate::{
     input::problem::Source,
     output::{Report, rounded, say, table},
@@ -48,13 +45,8 @@ pub struct Trade {
     /// Send the swaps as one batchSwap to the V2 Vault. Pool files then mean their deployed pools
     #[arg(long, conflicts_with = "parameter")]
     execute: bool,
-    /// With --execute at a terminal: do not ask before sending
-    #[arg(long, short)]
-    yes: bool,
     #[command(flatten)]
     slippage: SlippageArgs,
-    #[command(flatten)]
-    node: NodeArgs,
     #[command(flatten)]
     send: SendArgs,
     /// Print JSON
@@ -89,7 +81,7 @@ impl Trade {
         };
         let names = pool_names(&source, self.file.as_deref())?;
         if self.execute {
-            return self.send.run(&self.node, |client| {
+            return self.send.run(|client| {
                 let pools = self.live_pools(client, &names)?;
                 let states = pools.iter().map(LivePool::state).collect::<Result<Vec<_>, _>>()?;
                 states.iter().try_for_each(PoolState::require_funded)?;
@@ -97,7 +89,7 @@ impl Trade {
             });
         }
         ensure!(!self.send.writes_batch(), "--unsigned needs --execute");
-        let states = names.iter().map(|name| self.node.state(name)).collect::<Result<Vec<_>>>()?;
+        let states = names.iter().map(|name| self.send.node.state(name)).collect::<Result<Vec<_>>>()?;
         for (index, state) in states.iter().enumerate() {
             let twin = |other: &PoolState| {
                 (&other.name, other.params, &other.balances) == (&state.name, state.params, &state.balances)
