@@ -35,6 +35,11 @@ pub fn parse_curve(text: &str) -> Result<CurveKind> {
     Ok(curve.with_context(|| format!("unknown curve {text:?}: expected eclp, 2clp or 3clp"))?.0)
 }
 
+/// The parameters that a contract names, if they are those of a valid curve.
+pub fn valid_params(curve: u8, values: &[U256]) -> Option<Params> {
+    Params::from_values(CurveKind::from_id(curve).ok()?, values).ok().filter(|params| params.build().is_ok())
+}
+
 /// The parameters by name, as in the batch format.
 pub fn params_json(params: &Params) -> serde_json::Value {
     params

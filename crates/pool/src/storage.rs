@@ -4,7 +4,7 @@ use alloy_primitives::{Address, B256, U256};
 use clp_abi::layout::{Slot, header};
 use clp_math::{CurveKind, PackedCurve, Params};
 
-use crate::{Result, venue::Vault};
+use crate::{Result, state::valid_params, venue::Vault};
 
 /// Some of a pool's storage words.
 pub struct Words {
@@ -23,6 +23,11 @@ pub fn slots(fields: Fields) -> impl Iterator<Item = usize> {
 /// The address in a word's low 160 bits.
 pub fn low_address(word: U256) -> Address {
     Address::from_word(word.into())
+}
+
+/// An address as a word.
+pub fn word_of(address: Address) -> U256 {
+    address.into_word().into()
 }
 
 /// Whether an account's code is a Stylus program.
@@ -52,6 +57,16 @@ impl Words {
         if self.header(header::SWAP_FEE) != 0 { Vault::V2 } else { Vault::V3 }
     }
 
+    /// The address in a field.
+    pub fn address(&self, slot: Slot) -> Address {
+        low_address(self.at(slot, 0))
+    }
+
+    /// A V2 pool's first `count` rate providers.
+    pub fn rate_providers(&self, count: usize) -> Vec<Address> {
+        (0..count).map(|index| low_address(self.at(Slot::RateProviders, index))).collect()
+    }
+
     /// A V2 pool's id. The top bit of its slot is the cap flag.
     pub fn pool_id(&self, pool: Address) -> B256 {
         (U256::from_be_slice(pool.as_slice()) << 96_u8 | (self.at(Slot::Vault, 0) << 1_u8) >> 161_u8).into()
@@ -78,8 +93,6 @@ impl Words {
         let kind: CurveKind = PackedCurve::kind(self.header(header::TAG)).ok()?;
         let half =
             |index: usize| (self.at(Slot::Params, index / 2) >> (128 * (index % 2))) & U256::from(u128::MAX);
-        let params =
-            Params::from_values(kind, &(0..kind.param_count()).map(half).collect::<Vec<_>>()).ok()?;
-        params.build().ok().map(|_| params)
+        valid_params(kind as u8, &(0..kind.param_count()).map(half).collect::<Vec<_>>())
     }
 }

@@ -26,7 +26,7 @@ use crate::{
     network::chain_title,
     node::query,
     pool::PoolState,
-    storage::{Fields, Words, is_program, low_address, slots},
+    storage::{Fields, Words, is_program, slots},
     stylus::Liveness,
     venue::{Books, Place, UniswapV4, Vault, trading::Standing},
 };
@@ -86,8 +86,8 @@ impl LivePool {
                     .map(|named| (named.program, Some(named.kernel)))
                     .ok_or_else(no_pool)?,
             };
-            let (params, registration) = (words.params().ok_or_else(no_pool)?, words.at(Slot::Vault, 0));
-            let venue = words.vault().venue(place(low_address(registration), Some(words.pool_id(address))));
+            let params = words.params().ok_or_else(no_pool)?;
+            let venue = words.vault().venue(place(words.address(Slot::Vault), Some(words.pool_id(address))));
             (venue, programs, (words.text(Slot::Name), words.text(Slot::Symbol), params))
         };
         let books = venue.books(client).answered()?;

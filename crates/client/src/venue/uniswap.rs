@@ -13,7 +13,7 @@ use clp_abi::{
     creation::pool_salt,
     external::{IPoolManager, IUniversalRouter},
 };
-use clp_math::{CurveKind, Params, Rounding, Swap, SwapKind};
+use clp_math::{Params, Rounding, Swap, SwapKind};
 
 use super::{
     Books, Payment, Place, Settings, Vault, allowance,
@@ -27,7 +27,7 @@ use crate::{
     error::require,
     network::{PERMIT2, UNIVERSAL_ROUTER, chain_title},
     node::query::{self, view},
-    pool::PoolState,
+    pool::{PoolState, valid_params},
 };
 
 /// The low 14 bits of a hook's address, which say what the PoolManager calls it for.
@@ -50,16 +50,9 @@ type Action = (u8, Vec<u8>);
 #[derive(Clone, Copy, Debug)]
 pub struct UniswapV4(pub Place);
 
-/// The curve that a hook or its configuration names, if it is a valid one.
-fn params_of(curve: u8, values: &[U256]) -> Option<Params> {
-    let kind =
-        [CurveKind::Eclp, CurveKind::Clp2, CurveKind::Clp3].into_iter().find(|&kind| kind as u8 == curve)?;
-    Params::from_values(kind, values).ok().filter(|params| params.build().is_ok())
-}
-
 fn config(new: Blueprint) -> HookConfig {
     // The hook refuses zeros, which stand for parameters that are not valid.
-    let curve = params_of(new.config.curve, &new.config.params).and_then(|params| params.build().ok());
+    let curve = valid_params(new.config.curve, &new.config.params).and_then(|params| params.build().ok());
     HookConfig {
         pool: new.config.clone(),
         packedCurve: curve.map(|curve| curve.to_words()).unwrap_or_default(),
@@ -117,7 +110,7 @@ impl UniswapV4 {
             view(hook, IPool::symbolCall {}),
             view(hook, IPool::getCurveCall {}),
         ))?;
-        let params = curve.answered()?.and_then(|named| params_of(named.curve, &named.params));
+        let params = curve.answered()?.and_then(|named| valid_params(named.curve, &named.params));
         Ok(name
             .answered()?
             .zip(symbol.answered()?)

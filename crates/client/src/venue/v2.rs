@@ -22,7 +22,7 @@ use crate::{
     error::{bail, ensure, require},
     node::query::{self, view},
     pool::PoolState,
-    storage::{Fields, Words, low_address, slots},
+    storage::{Fields, Words, slots},
 };
 
 const JOIN_INIT: u8 = 0;
@@ -148,9 +148,7 @@ impl Reading for BalancerV2 {
         let actual_supply = actual_supply.answered()?;
         let caps = [word(Slot::Caps) & U256::from(u128::MAX), word(Slot::Caps) >> 128_u8];
         Ok(Books {
-            rate_providers: (0..held.tokens.len())
-                .map(|index| low_address(words.at(Slot::RateProviders, index)))
-                .collect(),
+            rate_providers: words.rate_providers(held.tokens.len()),
             settled: (actual_supply.filter(|_| !pool_paused).unwrap_or(supply), held.balances.clone()),
             tokens: held.tokens,
             balances: held.balances,
@@ -163,7 +161,7 @@ impl Reading for BalancerV2 {
             pause_window_end: window_end,
             buffer_period: Some(buffer_end.saturating_sub(window_end)),
             settings: settings(
-                [Slot::Owner, Slot::Pause, Slot::CapManager].map(|slot| low_address(word(slot))),
+                [Slot::Owner, Slot::Pause, Slot::CapManager].map(|slot| words.address(slot)),
                 word(Slot::Vault).bit(255).then_some(caps),
             ),
             time,

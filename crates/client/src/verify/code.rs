@@ -20,8 +20,7 @@ use crate::{
     node::query,
     programs::{FACTORY, KERNEL, Program},
     releases::Known,
-    storage::is_program,
-    storage::{Fields, Words, low_address, slots},
+    storage::{Fields, Words, is_program, low_address, slots, word_of},
     venue::Vault,
 };
 
@@ -159,12 +158,11 @@ impl Code {
             format!("they {verb} from the parameters and the tokens"),
         );
 
-        let word = |address: Address| U256::from_be_bytes(address.into_word().0);
-        let provider = |index: usize| word(providers.get(index).copied().unwrap_or_default());
+        let provider = |index: usize| word_of(providers.get(index).copied().unwrap_or_default());
         let expected = BTreeMap::from([
-            ("PROGRAM", word(self.program)),
-            ("KERNEL", word(self.helper.unwrap_or_default())),
-            ("VAULT", word(pool.venue.place().vault)),
+            ("PROGRAM", word_of(self.program)),
+            ("KERNEL", word_of(self.helper.unwrap_or_default())),
+            ("VAULT", word_of(pool.venue.place().vault)),
             ("CURVE_0", curve[0]),
             ("CURVE_1", curve[1]),
             ("CURVE_2", curve[2]),

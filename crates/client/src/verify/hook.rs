@@ -8,13 +8,9 @@ use alloy::{
 };
 
 use super::Findings;
-use crate::{Result, live::LivePool};
+use crate::{Result, live::LivePool, storage::word_of};
 
 type Immutables = BTreeMap<&'static str, U256>;
-
-fn word(address: Address) -> U256 {
-    address.into_word().into()
-}
 
 /// OpenZeppelin's `ShortString`: the text and its length, or a mark that it is in storage.
 fn short_string(text: &str) -> U256 {
@@ -27,7 +23,7 @@ fn short_string(text: &str) -> U256 {
 
 /// The factory may make the first deposit from anyone's allowance, so it must be the known one.
 pub fn check_factory(immutables: &Immutables, factory: Address, findings: &mut Findings) {
-    if immutables.get("FACTORY") != Some(&word(factory)) {
+    if immutables.get("FACTORY") != Some(&word_of(factory)) {
         findings.note("hook", false, format!("its constant FACTORY is not {factory}"));
     }
 }
@@ -51,7 +47,7 @@ pub fn check_constants(
         ("TOKEN_COUNT".to_owned(), U256::from(pool.params.kind().token_count())),
         ("_cachedDomainSeparator".to_owned(), domain.separator().into()),
         ("_cachedChainId".to_owned(), U256::from(chain_id)),
-        ("_cachedThis".to_owned(), word(pool.address)),
+        ("_cachedThis".to_owned(), word_of(pool.address)),
         ("_hashedName".to_owned(), keccak256(name).into()),
         ("_hashedVersion".to_owned(), keccak256("1").into()),
         ("_name".to_owned(), short_string(name)),

@@ -7,13 +7,13 @@ use clp_abi::{
     external::{IArbWasm, IERC20, IRateProvider, IVaultV2, IVaultV3},
     layout::{Slot, header},
 };
-use clp_math::{CurveKind, Params, Token};
+use clp_math::{Params, Token};
 use clp_pool::figures::strings;
 use clp_pool::{
     input::number::parse_address,
     network::ARB_WASM,
-    state::{curve_id, params_json},
-    storage::{Fields, Words, is_program, low_address},
+    state::{curve_id, params_json, valid_params},
+    storage::{Fields, Words, is_program},
     venue::Vault,
 };
 use serde_json::{Value, json};
@@ -62,7 +62,7 @@ fn read(node: &Node, pool: Address, time: u64) -> Result<Value> {
         let programs =
             front?.map(|front| vec![front.kernel, front.program]).or(is_program(&code).then(|| vec![pool]));
         let (programs, params) = programs.zip(words.params()).with_context(no_pool)?;
-        let vault = low_address(words.at(Slot::Vault, 0));
+        let vault = words.address(Slot::Vault);
         let books = match words.vault() {
             Vault::V2 => v2_books(node, vault, words.pool_id(pool), &words, time),
             _ => v3_books(node, vault, pool),
@@ -118,9 +118,7 @@ fn v2_books(node: &Node, vault: Address, pool_id: B256, words: &Words, time: u64
     );
     let held = held?;
     Ok(Books {
-        rate_providers: (0..held.tokens.len())
-            .map(|index| low_address(words.at(Slot::RateProviders, index)))
-            .collect(),
+        rate_providers: words.rate_providers(held.tokens.len()),
         tokens: held.tokens,
         balances: held.balances,
         swap_fee: U256::from(words.header(header::SWAP_FEE)),
@@ -159,7 +157,7 @@ fn hook_params(node: &Node, hook: Address) -> Result<Option<Params>> {
         node.try_view(hook, IGuardedPool::getPackedCurveCall {}),
     );
     let Some((named, packed)) = named?.zip(packed?) else { return Ok(None) };
-    let params = Params::from_values(CurveKind::from_id(named.curve)?, &named.params)?;
+    let Some(params) = valid_params(named.curve, &named.params) else { return Ok(None) };
     ensure!(
         params.build()?.to_words() == packed,
         "the hook {hook} trades on another curve than the one that it names"
