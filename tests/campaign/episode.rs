@@ -10,7 +10,7 @@ use clp_abi::{
 };
 use clp_client::{
     Tx,
-    venue::{Place, Vault, Venue},
+    venue::{Place, Venue, VenueKind},
 };
 use clp_devnode::Chain;
 use clp_math::{AnyCurve, CurveKind, ONE, Params, Token, fee::MIN_SWAP_FEE};
@@ -58,7 +58,7 @@ pub struct Episode<'r> {
 
 impl<'r> Episode<'r> {
     /// Creates and funds a pool. `None` if the deposit is below the least supply or above the Vault's limit.
-    pub fn start(rig: &'r Rig, vault: Vault, seed: u64, number: u64) -> Option<Self> {
+    pub fn start(rig: &'r Rig, vault: VenueKind, seed: u64, number: u64) -> Option<Self> {
         let (mut rng, mut chain) = (Rng::with_seed(seed << 32 | number), rig.chain.clone());
         let kind = rng.choice([CurveKind::Eclp, CurveKind::Clp2, CurveKind::Clp3])?;
         let decades = rng.choice([0.1, 2.0, 6.0, 12.0])?;
@@ -85,11 +85,11 @@ impl<'r> Episode<'r> {
         assert!(succeeded(&send(&mut chain, ADMIN, &new.step().tx)), "{new:?} was refused");
 
         let (pool, router) = (new.address(), rig.sandbox.addresses.router);
-        let pool_id = (vault == Vault::V2).then(|| view(&chain, pool, IV2Pool::getPoolIdCall {}));
+        let pool_id = (vault == VenueKind::V2).then(|| view(&chain, pool, IV2Pool::getPoolIdCall {}));
         let venue =
             vault.venue(Place { pool, vault: new.toolkit.vault_address, pool_id, router: Some(router) });
         let mut deposit =
-            sample::balances(&mut rng, tokens.len(), if vault == Vault::V2 { 112 } else { 128 });
+            sample::balances(&mut rng, tokens.len(), if vault == VenueKind::V2 { 112 } else { 128 });
         if rng.u8(..4) != 0 {
             // Of one size on the curve, rather than in raw units.
             deposit
@@ -100,7 +100,7 @@ impl<'r> Episode<'r> {
         if !succeeded(&send(&mut chain, USERS[0], &venue.first_join(USERS[0], &addresses, &deposit))) {
             return None;
         }
-        for user in USERS.into_iter().filter(|_| vault == Vault::V3) {
+        for user in USERS.into_iter().filter(|_| vault == VenueKind::V3) {
             send(
                 &mut chain,
                 user,
@@ -136,7 +136,7 @@ impl<'r> Episode<'r> {
     }
 
     pub fn is_v2(&self) -> bool {
-        self.venue.kind() == Vault::V2
+        self.venue.kind() == VenueKind::V2
     }
 
     /// Whether the pool may refuse joins.
@@ -151,7 +151,7 @@ impl<'r> Episode<'r> {
     pub fn shares_of(&self, account: Address) -> U256 {
         let Place { pool, vault, .. } = self.venue.place();
         match self.venue.kind() {
-            Vault::V2 => view(&self.chain, pool, IERC20::balanceOfCall { account }),
+            VenueKind::V2 => view(&self.chain, pool, IERC20::balanceOfCall { account }),
             _ => view(&self.chain, vault, IVaultV3::balanceOfCall { pool, account }),
         }
     }

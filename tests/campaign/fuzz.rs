@@ -1,7 +1,7 @@
 //! Call data for every function of every contract: well formed with extreme values, and then damaged.
 
 use alloy_primitives::{Address, U256};
-use clp_client::{Tx, programs::KERNEL, venue::Vault};
+use clp_client::{Tx, programs::KERNEL, venue::VenueKind};
 use clp_devnode::Chain;
 use clp_oracle::sample;
 use ethers::abi::{Abi, Function, ParamType, Token};
@@ -27,7 +27,7 @@ fn pools(rig: &Rig) -> impl Iterator<Item = (Episode<'_>, Fuzzer, [Address; 3])>
     let seed = setting("CAMPAIGN_SEED", 1);
     let episodes =
         move |vault| (0..).filter_map(move |number| Episode::start(rig, vault, seed, number)).take(6);
-    [Vault::V2, Vault::V3].into_iter().flat_map(episodes).map(|episode| {
+    [VenueKind::V2, VenueKind::V3].into_iter().flat_map(episodes).map(|episode| {
         let place = episode.venue.place();
         let (senders, others) = ([place.vault, ADMIN, USERS[0]], [Address::ZERO, place.pool]);
         let addresses =

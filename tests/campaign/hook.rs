@@ -4,12 +4,15 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use alloy_primitives::{Address, U256, keccak256};
 use alloy_sol_types::{SolValue, sol};
-use clp::{artifacts, sandbox::Sandbox, uniswap::Uniswap};
+use clp::{
+    artifacts,
+    sandbox::{Sandbox, uniswap::Uniswap},
+};
 use clp_abi::{IHook, IPool, IV2Pool, external::IArbWasm};
 use clp_client::{
     Tx,
     programs::KERNEL,
-    venue::{Place, UniswapV4, Vault, Venue},
+    venue::{Place, UniswapV4, Venue, VenueKind},
 };
 use clp_devnode::{ARB_WASM, Call, Chain, Config};
 use clp_math::{AnyCurve, CurveKind, ONE, Params, Swap, SwapKind, Token, fee::MIN_SWAP_FEE, shares, v2};
@@ -45,7 +48,7 @@ struct Rig {
 impl Rig {
     fn new() -> Self {
         let sandbox = Sandbox::bare(Config::default()).unwrap().with_uniswap().unwrap();
-        sandbox.install(Vault::V4, false).unwrap();
+        sandbox.install(VenueKind::UNISWAP, false).unwrap();
         let uniswap = sandbox.addresses.uniswap.unwrap();
         let mut tokens: Vec<_> = (0..=18)
             .chain([6, 18, 18, 18])
@@ -110,7 +113,7 @@ impl<'r> Episode<'r> {
         let mut chosen = rng.choose_multiple(rig.tokens.iter().copied(), kind.token_count());
         chosen.sort();
         let addresses: Vec<Address> = chosen.iter().map(|token| token.0).collect();
-        let mut new = rig.sandbox.new_pool(Vault::V4, &params, &addresses, MIN_SWAP_FEE);
+        let mut new = rig.sandbox.new_pool(VenueKind::UNISWAP, &params, &addresses, MIN_SWAP_FEE);
         let protocol_fee = rng.choice([U256::ZERO, ONE / U256::from(7), ONE >> 1])?;
         (new.controls.protocol_fee, new.controls.protocol_fee_recipient) = (protocol_fee, Some(COLLECTOR));
         let mut tokens = Vec::new();
@@ -133,7 +136,8 @@ impl<'r> Episode<'r> {
                 &Tx::call(token, &IPool::approveCall { spender: hook, amount: U256::MAX }),
             );
         }
-        let venue = Vault::V4.venue(Place { pool: hook, vault: rig.uniswap.manager, ..Place::default() });
+        let venue =
+            VenueKind::UNISWAP.venue(Place { pool: hook, vault: rig.uniswap.manager, ..Place::default() });
         let mut deposit = sample::balances(&mut rng, tokens.len(), 126);
         if rng.u8(..4) != 0 {
             deposit

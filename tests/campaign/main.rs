@@ -12,7 +12,7 @@ mod stops;
 
 use std::collections::BTreeMap;
 
-use clp_client::venue::Vault;
+use clp_client::venue::VenueKind;
 use episode::Episode;
 use rig::Rig;
 
@@ -25,7 +25,7 @@ fn setting(name: &str, default: u64) -> u64 {
 }
 
 /// Runs a quarter of the campaign's steps. Episode `n` depends on the seed and `n` alone.
-fn campaign(vault: Vault, guarded: bool) {
+fn campaign(vault: VenueKind, guarded: bool) {
     let (rig, seed) = (Rig::new(guarded), setting("CAMPAIGN_SEED", 1));
     let (mut steps, mut tally) = (0, BTreeMap::<&str, [u64; 2]>::new());
     for number in setting("CAMPAIGN_FIRST_EPISODE", 0).. {
@@ -48,20 +48,20 @@ fn campaign(vault: Vault, guarded: bool) {
 
 #[test]
 fn no_sequence_of_calls_takes_value_from_a_plain_v2_pool() {
-    campaign(Vault::V2, false);
+    campaign(VenueKind::V2, false);
 }
 
 #[test]
 fn no_sequence_of_calls_takes_value_from_a_plain_v3_pool() {
-    campaign(Vault::V3, false);
+    campaign(VenueKind::V3, false);
 }
 
 #[test]
 fn no_sequence_of_calls_takes_value_from_a_guarded_v2_pool() {
-    campaign(Vault::V2, true);
+    campaign(VenueKind::V2, true);
 }
 
 #[test]
 fn no_sequence_of_calls_takes_value_from_a_guarded_v3_pool() {
-    campaign(Vault::V3, true);
+    campaign(VenueKind::V3, true);
 }

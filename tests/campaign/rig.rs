@@ -3,7 +3,7 @@
 use alloy_primitives::{Address, U256};
 use alloy_sol_types::{SolCall, sol};
 use clp::{artifacts, sandbox::Sandbox};
-use clp_client::{Tx, venue::Vault};
+use clp_client::{Tx, venue::VenueKind};
 use clp_devnode::{ACCOUNTS, Call, Chain, Config, Outcome, Status};
 
 sol! {
@@ -34,7 +34,7 @@ pub struct Rig {
 impl Rig {
     pub fn new(guarded: bool) -> Self {
         let sandbox = Sandbox { guarded, ..Sandbox::embedded(Config::default(), true).unwrap() };
-        [Vault::V2, Vault::V3].into_iter().for_each(|vault| sandbox.install(vault, false).unwrap());
+        [VenueKind::V2, VenueKind::V3].into_iter().for_each(|vault| sandbox.install(vault, false).unwrap());
         let math = &clp_client::programs::MATH;
         let steps = clp_client::deploy::Site::usual(math).steps(&sandbox.client).unwrap();
         sandbox.client.send_all(&steps, |_| {}).unwrap();

@@ -7,7 +7,7 @@ use clp_abi::{
 };
 use clp_client::{
     Tx,
-    venue::{Vault, Venue},
+    venue::{Venue, VenueKind},
 };
 use clp_math::{ONE, Swap, SwapKind, Token, fee::MIN_SWAP_FEE, shares};
 use clp_oracle::{Num, sample};
@@ -193,7 +193,9 @@ impl Episode<'_> {
         let fee = if self.rng.u8(..4) == 0 { high } else { MIN_SWAP_FEE };
         let vault = self.venue.place().vault;
         let executed = match self.venue.kind() {
-            Vault::V2 => self.administer(pool, &IV2Pool::setSwapFeePercentageCall { swapFeePercentage: fee }),
+            VenueKind::V2 => {
+                self.administer(pool, &IV2Pool::setSwapFeePercentageCall { swapFeePercentage: fee })
+            }
             _ => self.administer(vault, &setStaticSwapFeePercentageCall { pool, fee }),
         };
         assert_eq!(executed, !self.paused);
@@ -204,7 +206,7 @@ impl Episode<'_> {
     fn change_protocol_fee(&mut self) -> bool {
         let (pool, percentage) = (self.pool, ONE * U256::from(self.rng.u8(..=50)) / U256::from(100));
         assert!(match self.venue.kind() {
-            Vault::V2 =>
+            VenueKind::V2 =>
                 self.administer(self.rig.collector, &IFeesCollector::setSwapFeePercentageCall { percentage }),
             _ => {
                 let controller = view(&self.chain, self.venue.place().vault, getProtocolFeeControllerCall {});
@@ -235,8 +237,8 @@ impl Episode<'_> {
         let (pool, vault) = (self.pool, self.venue.place().vault);
         self.paused = !self.paused;
         assert!(match (self.venue.kind(), self.paused) {
-            (Vault::V2, true) => self.administer(pool, &IV2Pool::pauseCall {}),
-            (Vault::V2, false) => self.administer(pool, &IV2Pool::unpauseCall {}),
+            (VenueKind::V2, true) => self.administer(pool, &IV2Pool::pauseCall {}),
+            (VenueKind::V2, false) => self.administer(pool, &IV2Pool::unpauseCall {}),
             (_, true) => self.administer(vault, &pausePoolCall { pool }),
             (_, false) => self.administer(vault, &unpausePoolCall { pool }),
         });

@@ -3,7 +3,7 @@ use clp_math::EclpParams;
 use crate::harness::*;
 
 fn a_pool_is_deployed_initialised_and_registered_at_once_and_for_good() {
-    for (vault, again) in [(Vault::V2, "already initialized"), (Vault::V3, "AlreadyInitialized")] {
+    for (vault, again) in [(VenueKind::V2, "already initialized"), (VenueKind::V3, "AlreadyInitialized")] {
         let world = World::new(vault);
         let (factory, create, bob) =
             (world.factory(vault), format!("createV{}Pool", vault as u8), world.bob.address);
@@ -18,7 +18,7 @@ fn a_pool_is_deployed_initialised_and_registered_at_once_and_for_good() {
         // Roles are the arguments, not the factory that made the call.
         let pool = world.at(address(&expected), &own_abi(&format!("IClpV{}Pool", vault as u8)));
         let (role, init) = match vault {
-            Vault::V2 => (pool.get("getOwner"), json!([bob, spec.config(), spec.controls])),
+            VenueKind::V2 => (pool.get("getOwner"), json!([bob, spec.config(), spec.controls])),
             _ => (
                 world.v3_vault().view("getPoolRoleAccounts", json!([expected]))[0].clone(),
                 json!([bob, spec.config()]),
@@ -43,17 +43,17 @@ fn a_pool_is_deployed_initialised_and_registered_at_once_and_for_good() {
 
 #[test]
 fn the_template_makes_no_pools_and_factories_are_fixed_at_birth() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     let (template, factory) = (
         world.at(clp_client::programs::FACTORY.address(), &own_abi("IClpFactory")),
-        world.factory(Vault::V2),
+        world.factory(VenueKind::V2),
     );
-    let spec = world.spec(Vault::V2, params(CurveKind::Clp2), &world.tokens(&[18; 2]));
+    let spec = world.spec(VenueKind::V2, params(CurveKind::Clp2), &world.tokens(&[18; 2]));
     assert_eq!(
         template.refusal("createV2Pool", json!([spec.config(), spec.controls, B256::ZERO])),
         "WrongVaultVersion"
     );
-    let v3_controls = world.spec(Vault::V3, spec.params, &spec.tokens).controls;
+    let v3_controls = world.spec(VenueKind::V3, spec.params, &spec.tokens).controls;
     assert_eq!(
         factory.refusal("createV3Pool", json!([spec.config(), v3_controls, B256::ZERO])),
         "WrongVaultVersion"
@@ -68,7 +68,7 @@ fn the_template_makes_no_pools_and_factories_are_fixed_at_birth() {
 }
 
 fn invalid_pools_are_refused_with_a_reason() {
-    for vault in [Vault::V2, Vault::V3] {
+    for vault in [VenueKind::V2, VenueKind::V3] {
         let world = World::new(vault);
         let (tokens, odd_tokens) = (world.tokens(&[18; 3]), world.tokens(&[18, 19]));
         let Params::Eclp(eclp) = params(CurveKind::Eclp) else { unreachable!() };
@@ -100,7 +100,7 @@ fn invalid_pools_are_refused_with_a_reason() {
             let v3_selector =
                 alloy_primitives::hex::encode(&alloy_primitives::keccak256(format!("{v3_error}()"))[..4]);
             assert!(
-                if vault == Vault::V2 {
+                if vault == VenueKind::V2 {
                     reason == v2_reason
                 } else {
                     reason == v3_error || reason.ends_with(&v3_selector)
@@ -113,7 +113,7 @@ fn invalid_pools_are_refused_with_a_reason() {
         let refusal = world
             .factory(vault)
             .refusal(&format!("createV{}Pool", vault as u8), json!([config, valid.controls, B256::ZERO]));
-        assert_eq!(refusal, if vault == Vault::V2 { "wrong curve" } else { "UnknownCurve" });
+        assert_eq!(refusal, if vault == VenueKind::V2 { "wrong curve" } else { "UnknownCurve" });
     }
 }
 

@@ -126,7 +126,7 @@ fn check_snapshot(path: &str, rows: &[Row]) {
 #[test]
 fn gas_is_within_its_limits_and_as_committed() {
     let [plain, guarded] = [false, true]
-        .map(|guarded| [Vault::V2, Vault::V3].map(|vault| measure(vault, guarded).unwrap()).concat());
+        .map(|guarded| [VenueKind::V2, VenueKind::V3].map(|vault| measure(vault, guarded).unwrap()).concat());
     check_snapshot("tests/gas-snapshot.json", &plain);
     check_snapshot("tests/gas-snapshot-guarded.json", &guarded);
     if COMPILER == PINNED_COMPILER {
@@ -140,7 +140,7 @@ fn gas_is_within_its_limits_and_as_committed() {
 
 #[test]
 fn the_hooks_gas_is_within_its_limits_and_as_committed() {
-    let rows = measure(Vault::V4, true).unwrap();
+    let rows = measure(VenueKind::UNISWAP, true).unwrap();
     check_snapshot("tests/gas-snapshot-uniswap.json", &rows);
     for row in rows.iter().filter(|row| row.step.starts_with("swap") || row.step.starts_with("churn")) {
         let limit = if row.curve == "3clp" { 24_000 } else { 21_000 };

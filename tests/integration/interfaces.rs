@@ -72,9 +72,9 @@ fn v3_selectors_topics_and_errors_are_balancers() {
 }
 
 fn a_client_with_balancers_published_abi_reads_every_curve() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     for kind in KINDS {
-        let (pool, _) = world.stable_pool(Vault::V2, kind, false);
+        let (pool, _) = world.stable_pool(VenueKind::V2, kind, false);
         let client = world.at(pool.address, &published("20230206-weighted-pool-v3", "WeightedPool"));
         let registered = pool.entry.view("getPool", json!([client.get("getPoolId")]));
         assert_eq!(registered, json!([pool.address, n(if kind == CurveKind::Clp3 { 0 } else { 2 })]));
@@ -94,7 +94,7 @@ fn a_client_with_balancers_published_abi_reads_every_curve() {
 }
 
 fn the_programs_answer_every_function_of_their_abi() {
-    for vault in [Vault::V2, Vault::V3] {
+    for vault in [VenueKind::V2, VenueKind::V3] {
         let world = World::new(vault);
         let (pool, _) = world.stable_pool(vault, CurveKind::Eclp, false);
         let factory = world.factory(vault);

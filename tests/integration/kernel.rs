@@ -15,7 +15,7 @@ fn tokens(balances: &[U256], decimals: &[u8], rates: &[U256]) -> Value {
 
 #[test]
 fn the_kernel_quotes_what_both_vaults_then_pay() {
-    for vault in [Vault::V2, Vault::V3] {
+    for vault in [VenueKind::V2, VenueKind::V3] {
         let world = World::guarded(vault);
         let (kernel, mut rng) =
             (world.at(KERNEL.address(), &own_abi("IClpKernel")), fastrand::Rng::with_seed(11));
@@ -46,7 +46,7 @@ fn the_kernel_quotes_what_both_vaults_then_pay() {
 
 #[test]
 fn the_kernel_keeps_the_promise_on_curves_that_the_math_contract_packs() {
-    let world = World::guarded(Vault::V2);
+    let world = World::guarded(VenueKind::V2);
     let client = &world.sandbox.client;
     client.send_all(&clp_client::deploy::Site::usual(&MATH).steps(client).unwrap(), |_| {}).unwrap();
     let (kernel, math) =
@@ -69,7 +69,7 @@ fn the_kernel_keeps_the_promise_on_curves_that_the_math_contract_packs() {
 
 #[test]
 fn the_example_quotes_through_the_library_and_a_stopped_kernel_has_a_reason() {
-    let Some(world) = World::guarded_with_clock(Vault::V3) else { return };
+    let Some(world) = World::guarded_with_clock(VenueKind::V3) else { return };
     let paths = [
         "examples/solidity/PoolQuoter.sol",
         "abi/ClpKernel.sol",
@@ -80,7 +80,7 @@ fn the_example_quotes_through_the_library_and_a_stopped_kernel_has_a_reason() {
     let texts = paths.map(read_committed);
     let files: Vec<_> = paths.into_iter().zip(texts.iter().map(String::as_str)).collect();
     let quoter = world.deploy(&artifacts::V2.compile(&files, "PoolQuoter").unwrap());
-    let (pool, _) = world.stable_pool(Vault::V3, CurveKind::Clp3, true);
+    let (pool, _) = world.stable_pool(VenueKind::V3, CurveKind::Clp3, true);
     let quote = |amount: U256| {
         quoter.try_view("quote", json!([pool.address, [false, 0, 2, amount]])).map(|answer| uint(&answer))
     };

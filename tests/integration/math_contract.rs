@@ -40,7 +40,7 @@ fn example<'w>(world: &'w World, name: &str, arguments: &[U256]) -> Contract<'w>
 
 #[test]
 fn curve_functions_equal_the_native_results() {
-    let (world, mut rng) = (World::new(Vault::V2), fastrand::Rng::with_seed(3));
+    let (world, mut rng) = (World::new(VenueKind::V2), fastrand::Rng::with_seed(3));
     let math = math(&world);
     for kind in KINDS.into_iter().cycle().take(12) {
         let params = Params::from_values(kind, &sample::params(&mut rng, kind as u8, 2.0)).unwrap();
@@ -127,7 +127,7 @@ fn curve_functions_equal_the_native_results() {
 
 #[test]
 fn market_functions_equal_the_native_results_and_errors_are_typed() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     let (math, a, b) = (math(&world), -I256::from_raw(e18(3) + n(1)), I256::from_raw(ONE / n(7)));
     let (inventory, after): (Vec<U256>, Vec<U256>) = (1..=16).map(|k| (e18(k) / n(3), e18(k) / n(7))).unzip();
     let (native, market) = (Market::new(a, b, 16).unwrap(), json!([a.into_raw(), b.into_raw()]));
@@ -182,16 +182,16 @@ fn market_functions_equal_the_native_results_and_errors_are_typed() {
 
 #[test]
 fn the_share_price_example_is_exact_and_no_swap_lowers_it() {
-    for vault in [Vault::V2, Vault::V3] {
+    for vault in [VenueKind::V2, VenueKind::V3] {
         check_share_price(&World::new(vault), vault);
         check_share_price(&World::guarded(vault), vault);
     }
 }
 
-fn check_share_price(world: &World, vault: Vault) {
+fn check_share_price(world: &World, vault: VenueKind) {
     let mut rng = fastrand::Rng::with_seed(4);
     let oracle = example(world, "SharePrice", &[math(world).address.into_word().into()]);
-    let [per_share, supply] = if vault == Vault::V2 {
+    let [per_share, supply] = if vault == VenueKind::V2 {
         ["getInvariantDivActualSupply", "getActualSupply"]
     } else {
         ["getRate", "totalSupply"]
@@ -221,7 +221,7 @@ fn check_share_price(world: &World, vault: Vault) {
             let (i, j) = sample::pair(&mut rng, kind.token_count());
             let (i, j) = if pool.balances()[j] < n(10_000_000) { (j, i) } else { (i, j) };
             let amount = pool.balances()[j] >> rng.usize(..3);
-            let margin = if vault == Vault::V3 { amount / ONE + n(2) } else { U256::ZERO };
+            let margin = if vault == VenueKind::V3 { amount / ONE + n(2) } else { U256::ZERO };
             pool.swap(false, i, j, amount - margin).unwrap();
         }
     }
@@ -229,7 +229,7 @@ fn check_share_price(world: &World, vault: Vault) {
 
 #[test]
 fn the_binary_market_example_is_exact_and_stays_solvent() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     let (cash, a, b) = (
         world.at(world.tokens(&[18])[0], &artifacts::test_token().unwrap().abi),
         -I256::from_raw(e18(5)),

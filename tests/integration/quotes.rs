@@ -15,7 +15,7 @@ fn on_swap(pool: &Pool, line: &Value) -> Result<U256, String> {
         (uints(&line["balances"]), uint(&line["amount"]), line["kind"] == "exact_in");
     let [i, j] = ["token_in", "token_out"].map(|key| line[key].as_u64().unwrap() as usize);
     let (zero, kind, kept) = (Address::ZERO, u8::from(!exact_in), ONE - pool.spec.fee);
-    if pool.spec.vault == Vault::V3 {
+    if pool.spec.vault == VenueKind::V3 {
         return pool
             .try_view("onSwap", json!([[kind, amount, balances, i, j, zero, "0x"]]))
             .map(|answer| uint(&answer));
@@ -32,7 +32,7 @@ fn on_swap(pool: &Pool, line: &Value) -> Result<U256, String> {
         .map(|answer| if exact_in { uint(&answer) } else { uint(&answer) * kept / ONE })
 }
 
-fn vectors_keep_the_promise(vault: Vault, out_of_range: &str) {
+fn vectors_keep_the_promise(vault: VenueKind, out_of_range: &str) {
     let world = World::new(vault);
     let (tokens, mut pools) = (world.tokens(&[18; 3]), HashMap::new());
     for line in swap_vectors() {
@@ -52,24 +52,24 @@ fn vectors_keep_the_promise(vault: Vault, out_of_range: &str) {
 }
 
 fn the_v2_program_keeps_the_promise() {
-    vectors_keep_the_promise(Vault::V2, "GYR#357");
+    vectors_keep_the_promise(VenueKind::V2, "GYR#357");
 }
 
 fn the_v3_program_keeps_the_promise() {
-    vectors_keep_the_promise(Vault::V3, "AssetBoundsExceeded");
+    vectors_keep_the_promise(VenueKind::V3, "AssetBoundsExceeded");
 }
 
 /// The peers' largest distance from the exact curve, in wei of 18 decimals.
-fn peers_error(vault: Vault, curve: &str) -> u128 {
+fn peers_error(vault: VenueKind, curve: &str) -> u128 {
     match (vault, curve) {
         (_, "eclp") => 43_100,
-        (Vault::V2, "2clp") => 68_500_000_000,
-        (Vault::V2, _) => 25_500_000_000,
+        (VenueKind::V2, "2clp") => 68_500_000_000,
+        (VenueKind::V2, _) => 25_500_000_000,
         (_, _) => 5_550_000_000,
     }
 }
 
-fn replay_peers(vault: Vault, curve: &str) {
+fn replay_peers(vault: VenueKind, curve: &str) {
     let file = shared_json(&format!("peers/swaps-v{}-{curve}.json", vault as u8));
     let (Some(file), Some(sets)) = (file, shared_json("peers/params.json")) else { return };
     let (world, mut tokens, mut compared) = (World::new(vault), HashMap::new(), 0);
@@ -118,11 +118,11 @@ fn replay_peers(vault: Vault, curve: &str) {
 }
 
 fn the_peers_v2_swaps_equal_the_quote_and_differ_only_by_their_error() {
-    ["eclp", "2clp", "3clp"].into_iter().for_each(|curve| replay_peers(Vault::V2, curve));
+    ["eclp", "2clp", "3clp"].into_iter().for_each(|curve| replay_peers(VenueKind::V2, curve));
 }
 
 fn the_peers_v3_swaps_equal_the_quote_and_differ_only_by_their_error() {
-    ["eclp", "2clp"].into_iter().for_each(|curve| replay_peers(Vault::V3, curve));
+    ["eclp", "2clp"].into_iter().for_each(|curve| replay_peers(VenueKind::V3, curve));
 }
 
 /// The V3 Vault rounds the fee up to a wei before the pool sees the amount, and `ideal` does not. In one
@@ -137,8 +137,8 @@ fn fee_rounding(case: &Value, ideal: &Num) -> Num {
 
 fn real_pool_states_quote_within_8_units_and_execute_as_quoted() {
     let Some(file) = shared_json("field/onchain.json") else { return };
-    let world = World::new(Vault::V3);
-    world.sandbox.install(Vault::V2, false).unwrap();
+    let world = World::new(VenueKind::V3);
+    world.sandbox.install(VenueKind::V2, false).unwrap();
     for case in ["cases", "out_of_range"].iter().flat_map(|key| file[key].as_array().unwrap()) {
         let (quoted, exact_in) = (clp_quote(case), case["kind"] == "exact_in");
         match case["ideal"].as_str().map(Num::parse) {
@@ -153,7 +153,7 @@ fn real_pool_states_quote_within_8_units_and_execute_as_quoted() {
             None => assert!(quoted.clone().unwrap_err().contains("range")),
         }
 
-        let vault = if case["vault"] == 2 { Vault::V2 } else { Vault::V3 };
+        let vault = if case["vault"] == 2 { VenueKind::V2 } else { VenueKind::V3 };
         let tokens = world.tokens(&serde_json::from_value::<Vec<u8>>(case["decimals"].clone()).unwrap());
         let mut spec =
             world.spec(vault, parse_params(case["curve"].as_str().unwrap(), &case["params"]), &tokens);
@@ -173,7 +173,7 @@ fn real_pool_states_quote_within_8_units_and_execute_as_quoted() {
 }
 
 fn swaps_with_rates_and_mixed_decimals_equal_the_quote_and_never_lower_the_invariant() {
-    for vault in [Vault::V2, Vault::V3] {
+    for vault in [VenueKind::V2, VenueKind::V3] {
         let (world, mut rng) = (World::new(vault), fastrand::Rng::with_seed(1));
         for (kind, rated) in KINDS.into_iter().flat_map(|kind| [(kind, false), (kind, true)]) {
             let (pool, _) = world.stable_pool(vault, kind, rated);

@@ -4,13 +4,13 @@ use ethers::types::transaction::eip712::{Eip712, TypedData};
 
 use crate::harness::*;
 
-fn erc20(vault: Vault, [no_balance, no_allowance, to_zero]: [&str; 3]) {
+fn erc20(vault: VenueKind, [no_balance, no_allowance, to_zero]: [&str; 3]) {
     let world = World::new(vault);
     let (alice, bob) = (world.alice.address, world.bob.address);
     let (pool, _) = world.stable_pool(vault, CurveKind::Eclp, false);
     let refusal = |user: &User, name: &str, args: Value| {
         let data = world.send(user, &pool.tx(name, &args)).unwrap_err();
-        if vault == Vault::V3 { world.v3_vault().reason(&data) } else { pool.reason(&data) }
+        if vault == VenueKind::V3 { world.v3_vault().reason(&data) } else { pool.reason(&data) }
     };
     assert_eq!(
         json!([pool.get("name"), pool.get("symbol"), pool.get("decimals")]),
@@ -42,16 +42,16 @@ fn erc20(vault: Vault, [no_balance, no_allowance, to_zero]: [&str; 3]) {
 }
 
 fn v2_shares_are_an_erc20() {
-    erc20(Vault::V2, ["BAL#416", "BAL#414", "BAL#409"]);
+    erc20(VenueKind::V2, ["BAL#416", "BAL#414", "BAL#409"]);
 }
 
 fn v3_shares_are_an_erc20_although_the_vault_reenters_the_pool() {
-    erc20(Vault::V3, ["ERC20InsufficientBalance", "ERC20InsufficientAllowance", "ERC20InvalidReceiver"]);
+    erc20(VenueKind::V3, ["ERC20InsufficientBalance", "ERC20InsufficientAllowance", "ERC20InvalidReceiver"]);
 }
 
 fn v2_allowances_step_and_the_vault_needs_none() {
-    let world = World::new(Vault::V2);
-    let (pool, _) = world.stable_pool(Vault::V2, CurveKind::Clp2, false);
+    let world = World::new(VenueKind::V2);
+    let (pool, _) = world.stable_pool(VenueKind::V2, CurveKind::Clp2, false);
     let (bob, allowance) =
         (world.bob.address, |spender| uint(&pool.view("allowance", json!([world.alice.address, spender]))));
     for (name, step, after) in
@@ -65,7 +65,7 @@ fn v2_allowances_step_and_the_vault_needs_none() {
     assert_eq!((allowance(bob), allowance(pool.entry.address)), (n(0), U256::MAX));
 }
 
-fn permit(vault: Vault, [expired, forged]: [&str; 2]) {
+fn permit(vault: VenueKind, [expired, forged]: [&str; 2]) {
     let world = World::new(vault);
     let (alice, bob) = (world.alice.address, world.bob.address);
     // The longest name spans three storage words.
@@ -106,7 +106,7 @@ fn permit(vault: Vault, [expired, forged]: [&str; 2]) {
         json!([n(77), n(1)])
     );
     assert_eq!(as_bob.refusal("permit", sign(&world.alice, 0, later)), forged);
-    if vault == Vault::V3 {
+    if vault == VenueKind::V3 {
         pool.send("incrementNonce", json!([]));
         assert_eq!(as_bob.refusal("permit", sign(&world.alice, 1, later)), forged);
         let chain_id = U256::from(world.sandbox.client.chain_id);
@@ -118,11 +118,11 @@ fn permit(vault: Vault, [expired, forged]: [&str; 2]) {
 }
 
 fn v2_permits_are_checked() {
-    permit(Vault::V2, ["BAL#209", "BAL#504"]);
+    permit(VenueKind::V2, ["BAL#209", "BAL#504"]);
 }
 
 fn v3_permits_are_checked() {
-    permit(Vault::V3, ["ERC2612ExpiredSignature", "ERC2612InvalidSigner"]);
+    permit(VenueKind::V3, ["ERC2612ExpiredSignature", "ERC2612InvalidSigner"]);
 }
 
 on_both_forms!(

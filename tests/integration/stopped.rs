@@ -17,7 +17,7 @@ fn rpc(world: &World, method: &'static str, value: u64) {
     world.sandbox.client.request::<Value>(method, json!([format!("{value:#x}")])).unwrap();
 }
 
-fn stop(world: &World, vault: Vault, how: Stop) {
+fn stop(world: &World, vault: VenueKind, how: Stop) {
     match how {
         Stop::Expired => world.wait(366 * DAY),
         Stop::Outdated => rpc(world, "dev_setStylusVersion", world.sandbox.client.block()),
@@ -29,7 +29,7 @@ fn stop(world: &World, vault: Vault, how: Stop) {
     assert!(world.sandbox.install(vault, false).unwrap_err().to_string().contains("paused"));
 }
 
-fn restart(world: &World, vault: Vault) {
+fn restart(world: &World, vault: VenueKind) {
     rpc(world, "dev_setActivationGas", 0);
     world.sandbox.install(vault, false).unwrap();
 }
@@ -51,7 +51,7 @@ fn bob_leaves(world: &World, pool: &Pool, recovery: bool) {
     let (bob, nothing) = (world.bob.address, vec![0; pool.spec.tokens.len()]);
     let (shares, supply, balances) = (pool.shares_of(bob), pool.uint("totalSupply"), pool.balances());
     let entry = pool.entry.by(&world.bob);
-    if pool.spec.vault == Vault::V2 {
+    if pool.spec.vault == VenueKind::V2 {
         entry.send(
             "exitPool",
             json!([pool.id, bob, bob, [pool.spec.tokens, nothing, user_data(1, json!(shares)), false]]),
@@ -71,7 +71,7 @@ fn bob_leaves(world: &World, pool: &Pool, recovery: bool) {
     assert_eq!((pool.shares_of(bob), pool.uint("totalSupply")), (U256::ZERO, supply - shares));
 }
 
-fn holders_leave(vault: Vault) {
+fn holders_leave(vault: VenueKind) {
     for how in [Stop::Expired, Stop::Outdated, Stop::Deactivated] {
         let Some(world) = World::guarded_with_clock(vault) else { return };
         let cases =
@@ -82,7 +82,7 @@ fn holders_leave(vault: Vault) {
             pool.churn();
             match *state {
                 "broken" => _ = providers[0].send("set", json!([ONE, 2])),
-                "paused" if vault == Vault::V2 => _ = pool.send("pause", json!([])),
+                "paused" if vault == VenueKind::V2 => _ = pool.send("pause", json!([])),
                 _ => {}
             }
         }
@@ -90,7 +90,7 @@ fn holders_leave(vault: Vault) {
 
         for ((pool, _), state) in &pools {
             // The V3 Vault needs rates unless the pool is paused, and its pause needs no program.
-            if vault == Vault::V3 && *state != "open" {
+            if vault == VenueKind::V3 && *state != "open" {
                 world.v3_vault().send("pausePool", json!([pool.address]));
             }
             assert_eq!(
@@ -120,17 +120,17 @@ fn holders_leave(vault: Vault) {
 
 #[test]
 fn v2_holders_leave_however_the_programs_stop() {
-    holders_leave(Vault::V2);
+    holders_leave(VenueKind::V2);
 }
 
 #[test]
 fn v3_holders_leave_however_the_programs_stop() {
-    holders_leave(Vault::V3);
+    holders_leave(VenueKind::V3);
 }
 
 #[test]
 fn either_program_prices_swaps_alike_while_the_other_is_stopped() {
-    for vault in [Vault::V2, Vault::V3] {
+    for vault in [VenueKind::V2, VenueKind::V3] {
         let Some(world) = World::guarded_with_clock(vault) else { return };
         let (pool, _) = world.stable_pool(vault, CurveKind::Eclp, true);
         let (name, args) = pool.swap_call(true, 0, 1, n(1_000_000_000));
@@ -146,12 +146,12 @@ fn either_program_prices_swaps_alike_while_the_other_is_stopped() {
 #[test]
 fn after_a_stop_the_protocol_gets_its_fee_on_the_shares_that_stayed() {
     for kind in KINDS {
-        let Some(world) = World::guarded_with_clock(Vault::V2) else { return };
+        let Some(world) = World::guarded_with_clock(VenueKind::V2) else { return };
         let (collector, (pool, _)) =
-            (world.sandbox.set_protocol_fee(ONE >> 1).unwrap(), world.stable_pool(Vault::V2, kind, true));
+            (world.sandbox.set_protocol_fee(ONE >> 1).unwrap(), world.stable_pool(VenueKind::V2, kind, true));
         let first = pool.exact_invariant() / Num::from(pool.uint("totalSupply"));
         pool.churn();
-        stop(&world, Vault::V2, Stop::Outdated);
+        stop(&world, VenueKind::V2, Stop::Outdated);
         let half = pool.shares_of(world.alice.address) / n(2);
         let balances = pool.balances();
         let quoted = pool.view(
@@ -159,7 +159,7 @@ fn after_a_stop_the_protocol_gets_its_fee_on_the_shares_that_stayed() {
             json!([pool.id, collector, collector, balances, 0, 0, user_data(1, json!(half))]),
         );
         assert_eq!((pool.exit(half).unwrap(), pool.shares_of(collector)), (uints(&quoted[1]), U256::ZERO));
-        restart(&world, Vault::V2);
+        restart(&world, VenueKind::V2);
         pool.churn();
 
         let (invariant, supply) = (pool.exact_invariant(), Num::from(pool.uint("totalSupply")));
@@ -171,12 +171,12 @@ fn after_a_stop_the_protocol_gets_its_fee_on_the_shares_that_stayed() {
 }
 
 fn no_gas_limit_lets_an_exit_skip_the_protocols_fee() {
-    let Some(world) = World::with_clock(Vault::V2) else { return };
+    let Some(world) = World::with_clock(VenueKind::V2) else { return };
     let collector = world.sandbox.set_protocol_fee(ONE >> 1).unwrap();
     for (provider, most, step) in
         [(Address::ZERO, 260_000, 53), (world.mock("HungryProvider").address, 2_400_000, 9973)]
     {
-        let mut spec = world.spec(Vault::V2, params(CurveKind::Eclp), &world.tokens(&[18; 2]));
+        let mut spec = world.spec(VenueKind::V2, params(CurveKind::Eclp), &world.tokens(&[18; 2]));
         spec.providers[0] = provider;
         let pool = world.funded(&spec, &[e18(1000); 2]);
         pool.churn();

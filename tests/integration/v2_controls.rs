@@ -1,8 +1,8 @@
 use crate::harness::*;
 
 fn only_the_owner_sets_the_fee_and_only_within_bounds() {
-    let world = World::new(Vault::V2);
-    let (mut pool, _) = world.stable_pool(Vault::V2, CurveKind::Eclp, true);
+    let world = World::new(VenueKind::V2);
+    let (mut pool, _) = world.stable_pool(VenueKind::V2, CurveKind::Eclp, true);
     let (least, most) = (n(10_u128.pow(12)), ONE / n(10));
     assert_eq!(pool.by(&world.bob).refusal("setSwapFeePercentage", json!([most])), "BAL#401");
     assert_eq!(pool.refusal("setSwapFeePercentage", json!([least - n(1)])), "BAL#203");
@@ -20,8 +20,8 @@ fn only_the_owner_sets_the_fee_and_only_within_bounds() {
 }
 
 fn governance_acts_through_the_authorizer() {
-    let world = World::new(Vault::V2);
-    let mut spec = world.spec(Vault::V2, params(CurveKind::Clp2), &world.tokens(&[18; 2]));
+    let world = World::new(VenueKind::V2);
+    let mut spec = world.spec(VenueKind::V2, params(CurveKind::Clp2), &world.tokens(&[18; 2]));
     spec.controls[0] = json!("0xBA1BA1ba1BA1bA1bA1Ba1BA1ba1BA1bA1ba1ba1B");
     let pool = world.try_create(&spec).unwrap();
     assert_eq!(address(&pool.get("getAuthorizer")), world.sandbox.addresses.authorizer);
@@ -42,9 +42,9 @@ fn governance_acts_through_the_authorizer() {
 }
 
 fn a_pause_stops_swaps_joins_and_fee_changes() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     let (alice, bob, none) = (world.alice.address, world.bob.address, || json!([]));
-    let (pool, _) = world.stable_pool(Vault::V2, CurveKind::Clp3, false);
+    let (pool, _) = world.stable_pool(VenueKind::V2, CurveKind::Clp3, false);
     assert_eq!(pool.by(&world.bob).refusal("pause", none()), "not pause manager");
     assert_eq!(
         pool.events(&pool.send("pause", none())),
@@ -74,8 +74,8 @@ fn a_pause_stops_swaps_joins_and_fee_changes() {
 }
 
 fn the_pause_window_ends_and_a_pause_lapses() {
-    let Some(world) = World::with_clock(Vault::V2) else { return };
-    let (pool, _) = world.stable_pool(Vault::V2, CurveKind::Clp2, false);
+    let Some(world) = World::with_clock(VenueKind::V2) else { return };
+    let (pool, _) = world.stable_pool(VenueKind::V2, CurveKind::Clp2, false);
     let (state, now) = (
         pool.get("getPausedState"),
         world.sandbox.client.get(clp_client::node::query::block_time()).unwrap(),
@@ -100,9 +100,9 @@ fn the_pause_window_ends_and_a_pause_lapses() {
 }
 
 fn the_cap_binds_every_join_but_the_first_until_it_is_lifted() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     let (alice, bob) = (world.alice.address, world.bob.address);
-    let mut spec = world.spec(Vault::V2, params(CurveKind::Clp2), &world.tokens(&[18; 2]));
+    let mut spec = world.spec(VenueKind::V2, params(CurveKind::Clp2), &world.tokens(&[18; 2]));
     spec.controls[5] = json!([true, e18(100), e18(150)]);
     let pool = world.funded(&spec, &[e18(100); 2]);
     assert_eq!(pool.get("capParams"), json!([true, e18(100), e18(150)]));

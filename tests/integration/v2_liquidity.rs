@@ -3,11 +3,13 @@ use clp_oracle::Num;
 use crate::harness::*;
 
 fn the_first_join_locks_a_million_wei_and_happens_once() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     let tokens = world.tokens(&[18; 3]);
     for kind in KINDS {
-        let (pool, count) =
-            (world.try_create(&world.spec(Vault::V2, params(kind), &tokens)).unwrap(), kind.token_count());
+        let (pool, count) = (
+            world.try_create(&world.spec(VenueKind::V2, params(kind), &tokens)).unwrap(),
+            kind.token_count(),
+        );
         assert_eq!(pool.join(e18(1)).unwrap_err(), "BAL#206");
         assert_eq!(pool.exit(n(0)).unwrap_err(), "BAL#206");
         assert_eq!(pool.first_join(&vec![n(0); count]).unwrap_err(), "BAL#204");
@@ -32,9 +34,9 @@ fn the_first_join_locks_a_million_wei_and_happens_once() {
 }
 
 fn joins_round_up_and_exits_round_down() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     for kind in KINDS {
-        let (pool, _) = world.stable_pool(Vault::V2, kind, true);
+        let (pool, _) = world.stable_pool(VenueKind::V2, kind, true);
         for shares in [n(1), pool.uint("totalSupply") / n(7)] {
             let (balances, supply) = (pool.balances(), pool.uint("totalSupply"));
             assert_eq!(
@@ -52,9 +54,9 @@ fn joins_round_up_and_exits_round_down() {
 }
 
 fn bad_joins_and_exits_revert_with_a_reason_and_change_nothing() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     for kind in KINDS {
-        let (pool, _) = world.stable_pool(Vault::V2, kind, false);
+        let (pool, _) = world.stable_pool(VenueKind::V2, kind, false);
         let state =
             || (pool.balances(), pool.wallet(), pool.get("totalSupply"), pool.get("getLastInvariant"));
         let (before, alice) = (state(), world.alice.address);
@@ -87,8 +89,8 @@ fn bad_joins_and_exits_revert_with_a_reason_and_change_nothing() {
 }
 
 fn the_vault_must_name_the_pools_own_id() {
-    let world = World::new(Vault::V2);
-    let (pool, _) = world.stable_pool(Vault::V2, CurveKind::Clp2, false);
+    let world = World::new(VenueKind::V2);
+    let (pool, _) = world.stable_pool(VenueKind::V2, CurveKind::Clp2, false);
     let tx = pool.tx(
         "onJoinPool",
         &json!([B256::ZERO, pool.address, pool.address, [1, 1], 0, 0, user_data(3, json!(1))]),
@@ -100,14 +102,14 @@ fn the_vault_must_name_the_pools_own_id() {
 }
 
 fn the_protocol_gets_its_share_of_the_growth_and_queries_foresee_it() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     let artifact = clp::artifacts::v2_deployment("20220721-balancer-queries", "BalancerQueries").unwrap();
     let (queries, collector) = (
         world.at(world.sandbox.addresses.queries, &artifact.abi),
         world.sandbox.set_protocol_fee(ONE * n(3) / n(10)).unwrap(),
     );
     for kind in KINDS {
-        let (pool, _) = world.stable_pool(Vault::V2, kind, true);
+        let (pool, _) = world.stable_pool(VenueKind::V2, kind, true);
         for joining in [true, false, true] {
             let last = pool.exact_invariant();
             assert_near(pool.uint("getLastInvariant"), &(&last + Num::parse("0.5")), "0.501");
@@ -141,10 +143,10 @@ fn the_protocol_gets_its_share_of_the_growth_and_queries_foresee_it() {
 }
 
 fn an_exit_works_while_paused_and_with_any_broken_provider() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     let collector = world.sandbox.set_protocol_fee(ONE >> 1).unwrap();
     for kind in KINDS {
-        let (pool, providers) = world.stable_pool(Vault::V2, kind, true);
+        let (pool, providers) = world.stable_pool(VenueKind::V2, kind, true);
         let set = |rate: U256, mode: u8| providers[1].send("set", json!([rate, mode]));
         let exits_in_proportion = || {
             let (balances, supply) = (pool.balances(), pool.uint("totalSupply"));
@@ -180,10 +182,10 @@ fn an_exit_works_while_paused_and_with_any_broken_provider() {
 }
 
 fn everyone_can_leave_a_pool_with_a_zero_balance() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     world.sandbox.set_protocol_fee(ONE >> 1).unwrap();
     for kind in KINDS {
-        let (pool, _) = world.stable_pool(Vault::V2, kind, false);
+        let (pool, _) = world.stable_pool(VenueKind::V2, kind, false);
         pool.swap(false, 1, 0, pool.balances()[0]).unwrap();
         assert_eq!(pool.join(e18(5)).unwrap()[0], U256::ZERO);
         let paid = pool.exit(pool.shares_of(world.alice.address)).unwrap();

@@ -1,10 +1,10 @@
 use crate::harness::*;
 
 fn bad_swaps_revert_with_a_reason_and_change_nothing() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     let stranger = world.tokens(&[18])[0];
     for kind in KINDS {
-        let (pool, _) = world.stable_pool(Vault::V2, kind, false);
+        let (pool, _) = world.stable_pool(VenueKind::V2, kind, false);
         let state =
             || (pool.balances(), pool.wallet(), pool.get("totalSupply"), pool.get("getLastInvariant"));
         let before = state();
@@ -23,9 +23,9 @@ fn bad_swaps_revert_with_a_reason_and_change_nothing() {
 }
 
 fn a_direct_call_is_a_quote_in_which_zero_gives_zero() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     for kind in KINDS {
-        let (pool, _) = world.stable_pool(Vault::V2, kind, true);
+        let (pool, _) = world.stable_pool(VenueKind::V2, kind, true);
         let (balances, tokens, zero) = (pool.balances(), &pool.spec.tokens, Address::ZERO);
         let request =
             |kind: u8, amount: u8| json!([kind, tokens[0], tokens[1], amount, pool.id, 0, zero, zero, "0x"]);
@@ -48,9 +48,9 @@ fn a_direct_call_is_a_quote_in_which_zero_gives_zero() {
 }
 
 fn a_whole_balance_can_be_bought_and_sold_back() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     for kind in KINDS {
-        let (pool, _) = world.stable_pool(Vault::V2, kind, true);
+        let (pool, _) = world.stable_pool(VenueKind::V2, kind, true);
         let all = pool.balances()[1];
         let paid = pool.swap(false, 0, 1, all).unwrap();
         assert_eq!(pool.balances()[1], U256::ZERO);
@@ -60,12 +60,12 @@ fn a_whole_balance_can_be_bought_and_sold_back() {
 }
 
 fn every_number_of_decimals_works() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     for low in 0..=9 {
         let (kind, decimals) = (KINDS[usize::from(low) % 3], [18 - low, low, 9]);
         let unit = decimals.map(|decimals| n(10_u128.pow(decimals.into())));
         let pool = world.funded(
-            &world.spec(Vault::V2, params(kind), &world.tokens(&decimals)),
+            &world.spec(VenueKind::V2, params(kind), &world.tokens(&decimals)),
             &unit.map(|unit| unit * n(1_000_000)),
         );
         // 10,000 tokens, less the fee of 1 and under 0.2 of slippage.
@@ -74,8 +74,8 @@ fn every_number_of_decimals_works() {
 }
 
 fn ether_and_unknown_calls_are_refused() {
-    let world = World::new(Vault::V2);
-    let (pool, _) = world.stable_pool(Vault::V2, CurveKind::Clp2, false);
+    let world = World::new(VenueKind::V2);
+    let (pool, _) = world.stable_pool(VenueKind::V2, CurveKind::Clp2, false);
     let refusal = |tx: clp_client::Tx| pool.reason(&world.send(&world.alice, &tx).unwrap_err());
     // A front refuses both without a reason, where it would answer the call itself.
     let own = pool.tx("balanceOf", &json!([world.bob.address]));

@@ -3,10 +3,10 @@ use clp_oracle::{Num, shared_json};
 use crate::harness::*;
 
 fn getters_match_the_oracle_with_rates_and_six_decimals() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     let collector = world.sandbox.set_protocol_fee(ONE >> 2).unwrap();
     for kind in KINDS {
-        let ((pool, _), count) = (world.stable_pool(Vault::V2, kind, true), kind.token_count());
+        let ((pool, _), count) = (world.stable_pool(VenueKind::V2, kind, true), kind.token_count());
         pool.churn();
         let (exact, invariant, one) = (pool.exact_balances(), pool.exact_invariant(), Num::from(ONE));
         assert_eq!(pool.uint("getInvariant"), invariant.floor());
@@ -62,11 +62,12 @@ fn getters_match_the_oracle_with_rates_and_six_decimals() {
 /// No derived value is an input, so none can be wrong. Those that the pool reports are the published ones.
 fn derived_parameters_come_from_the_contract() {
     let Some(sets) = shared_json("peers/params.json") else { return };
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     let tokens = world.tokens(&[18; 2]);
     for set in sets["eclp"].as_array().unwrap() {
-        let pool =
-            world.try_create(&world.spec(Vault::V2, parse_params("eclp", &set["params"]), &tokens)).unwrap();
+        let pool = world
+            .try_create(&world.spec(VenueKind::V2, parse_params("eclp", &set["params"]), &tokens))
+            .unwrap();
         let value = |name: &str| {
             json!(set["derived"][name].as_str().unwrap().parse::<clp_math::I256>().unwrap().into_raw())
         };
@@ -77,12 +78,12 @@ fn derived_parameters_come_from_the_contract() {
 }
 
 fn views_of_supply_and_balances_refuse_inside_a_vault_operation() {
-    let world = World::new(Vault::V2);
+    let world = World::new(VenueKind::V2);
     let token = world.mock("CallbackToken");
     world.fund(&world.alice, token.address);
     let mut tokens = [token.address, world.tokens(&[18])[0]];
     tokens.sort();
-    let pool = world.funded(&world.spec(Vault::V2, params(CurveKind::Eclp), &tokens), &[e18(1000); 2]);
+    let pool = world.funded(&world.spec(VenueKind::V2, params(CurveKind::Eclp), &tokens), &[e18(1000); 2]);
     for (view, guarded) in [
         ("getRate", true),
         ("getActualSupply", true),

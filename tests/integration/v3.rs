@@ -20,9 +20,9 @@ impl Pool<'_> {
 }
 
 fn every_router_operation_works_and_none_lowers_the_invariant_per_share() {
-    let world = World::new(Vault::V3);
+    let world = World::new(VenueKind::V3);
     for (kind, rated) in KINDS.into_iter().flat_map(|kind| [(kind, false), (kind, true)]) {
-        let (pool, _) = world.stable_pool(Vault::V3, kind, rated);
+        let (pool, _) = world.stable_pool(VenueKind::V3, kind, rated);
         // The first supply is the paper's invariant, on which Balancer's LP oracle relies.
         assert_near(pool.uint("totalSupply"), &pool.exact_invariant(), if rated { "5000" } else { "1" });
         let (shares, tokens, plenty) = (pool.uint("totalSupply") / n(100), &pool.spec.tokens, n(u128::MAX));
@@ -59,9 +59,9 @@ fn every_router_operation_works_and_none_lowers_the_invariant_per_share() {
 }
 
 fn recovery_mode_lets_everyone_out_of_a_paused_pool_with_a_broken_provider() {
-    let world = World::new(Vault::V3);
+    let world = World::new(VenueKind::V3);
     for kind in KINDS {
-        let ((pool, providers), vault) = (world.stable_pool(Vault::V3, kind, true), world.v3_vault());
+        let ((pool, providers), vault) = (world.stable_pool(VenueKind::V3, kind, true), world.v3_vault());
         providers[0].send("set", json!([ONE, 1]));
         assert_eq!(pool.exit(pool.uint("totalSupply") >> 1).unwrap_err(), "provider is down");
         vault.send("pausePool", json!([pool.address]));
@@ -79,11 +79,11 @@ fn recovery_mode_lets_everyone_out_of_a_paused_pool_with_a_broken_provider() {
 }
 
 fn invariants_and_balances_bracket_the_oracle() {
-    let (world, mut rng) = (World::new(Vault::V3), fastrand::Rng::with_seed(2));
+    let (world, mut rng) = (World::new(VenueKind::V3), fastrand::Rng::with_seed(2));
     let tokens = world.tokens(&[18; 3]);
     for kind in KINDS.into_iter().cycle().take(24) {
         let params = Params::from_values(kind, &sample::params(&mut rng, kind as u8, 4.0)).unwrap();
-        let pool = world.try_create(&world.spec(Vault::V3, params, &tokens)).unwrap();
+        let pool = world.try_create(&world.spec(VenueKind::V3, params, &tokens)).unwrap();
         for ratio in [0.6, 0.999, 1.0, 1.001, 5.0].map(sample::fixed) {
             let (balances, index) =
                 (sample::balances(&mut rng, kind.token_count(), 100), rng.usize(..kind.token_count()));
@@ -112,13 +112,16 @@ fn invariants_and_balances_bracket_the_oracle() {
 /// exact invariant the route saves up to the fee's own fee: 1e-12 of the amount. Tokens of few decimals
 /// round that away in most trades. It comes out of the fee, never out of the curve.
 fn at_the_minimum_fee_liquidity_routes_save_at_most_the_fee_squared_and_round_trips_lose() {
-    let (world, fee, mut most) = (World::new(Vault::V3), n(10_u128.pow(12)), 0.0_f64);
+    let (world, fee, mut most) = (World::new(VenueKind::V3), n(10_u128.pow(12)), 0.0_f64);
     let plain_tokens = world.tokens(&[18; 3]);
     for kind in KINDS {
-        let plain = world.funded(&world.spec(Vault::V3, params(kind), &plain_tokens), &[e18(1_000_000); 3]);
-        for mut pool in
-            [plain, world.stable_pool(Vault::V3, kind, false).0, world.stable_pool(Vault::V3, kind, true).0]
-        {
+        let plain =
+            world.funded(&world.spec(VenueKind::V3, params(kind), &plain_tokens), &[e18(1_000_000); 3]);
+        for mut pool in [
+            plain,
+            world.stable_pool(VenueKind::V3, kind, false).0,
+            world.stable_pool(VenueKind::V3, kind, true).0,
+        ] {
             pool.spec.fee = fee;
             world.v3_vault().send("setStaticSwapFeePercentage", json!([pool.address, fee]));
             let mut compare = |mut swap: Value, paid: U256, received: U256| {
@@ -152,10 +155,10 @@ fn at_the_minimum_fee_liquidity_routes_save_at_most_the_fee_squared_and_round_tr
 }
 
 fn getters_report_the_vaults_state() {
-    let world = World::new(Vault::V3);
+    let world = World::new(VenueKind::V3);
     for (kind, title) in KINDS.into_iter().zip(["ECLP", "2CLP", "3CLP"]) {
         let ((pool, _), count, vault) =
-            (world.stable_pool(Vault::V3, kind, true), kind.token_count(), world.v3_vault());
+            (world.stable_pool(VenueKind::V3, kind, true), kind.token_count(), world.v3_vault());
         let (live, rates): (Vec<U256>, _) = (
             pool.exact_balances().iter().map(|exact| (exact + Num::parse("1e-30")).floor()).collect(),
             pool.rates(),
@@ -218,9 +221,9 @@ fn getters_report_the_vaults_state() {
 }
 
 fn hooks_roles_and_options_reach_the_vault() {
-    let world = World::new(Vault::V3);
+    let world = World::new(VenueKind::V3);
     let (hooks, alice, bob) = (world.mock("CountingHooks"), world.alice.address, world.bob.address);
-    let plain = world.spec(Vault::V3, params(CurveKind::Clp3), &world.tokens(&[18; 3]));
+    let plain = world.spec(VenueKind::V3, params(CurveKind::Clp3), &world.tokens(&[18; 3]));
     let spec = Spec {
         controls: json!([bob, alice, bob, u32::MAX, hooks.address, true, true, false]),
         ..plain.clone()

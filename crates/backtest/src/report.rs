@@ -5,7 +5,7 @@ use clp_math::{v2, v3};
 use clp_pool::{
     figures::{float, rounded},
     state::PoolState,
-    venue::Vault,
+    venue::VenueKind,
 };
 use serde_json::{Value, json};
 
@@ -20,7 +20,7 @@ pub fn pool_of(state: &PoolState) -> Pool {
         balances,
         swap_fee,
         order,
-        quote: if state.vault == Vault::V3 { v3::quote } else { v2::quote },
+        quote: if state.vault == VenueKind::V3 { v3::quote } else { v2::quote },
     }
 }
 

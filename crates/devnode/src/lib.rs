@@ -4,6 +4,7 @@
 //! It is a test rig, not a node. It keeps only the latest state, mines each transaction at once,
 //! and charges no parent-chain data fee. Use [`Chain`] in process, or [`Server`] for JSON-RPC.
 
+mod accounts;
 mod arbos;
 mod chain;
 mod evm;
@@ -12,8 +13,9 @@ mod rpc;
 mod stylus;
 mod trace;
 
+pub use accounts::ACCOUNTS;
 pub use arbos::{ARB_WASM, ARB_WASM_CACHE, CACHE_MANAGER, Quirks, Settings};
-pub use chain::{ACCOUNTS, CREATE2_DEPLOYER, Call, Chain, Config};
+pub use chain::{CREATE2_DEPLOYER, Call, Chain, Config};
 pub use rpc::Server;
 pub use stylus::{Costs, inspect_module};
 pub use trace::{Frame, Outcome, ProgramRun, Status};

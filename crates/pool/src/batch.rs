@@ -12,7 +12,7 @@ use crate::{
     asset::Asset,
     input::text,
     state::{PoolState, parse_curve, token_price},
-    venue::Vault,
+    venue::VenueKind,
 };
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clp_math::{AnyCurve, CurveKind, ONE, Params, Rounding, Swap, SwapKind, Token, v2};
@@ -202,10 +202,10 @@ impl<'a> Line<'a> {
         })
     }
 
-    fn vault(&self) -> Result<Vault> {
+    fn vault(&self) -> Result<VenueKind> {
         match self.vault {
-            None | Some(2) => Ok(Vault::V2),
-            Some(3) => Ok(Vault::V3),
+            None | Some(2) => Ok(VenueKind::V2),
+            Some(3) => Ok(VenueKind::V3),
             _ => bail!("`vault` must be 2 or 3"),
         }
     }

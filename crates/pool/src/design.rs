@@ -9,7 +9,7 @@ use crate::{
     },
     show::{decimal, percent, units},
     state::PoolState,
-    venue::Vault,
+    venue::VenueKind,
 };
 use anyhow::{Result, bail, ensure};
 use clp_math::{ONE, Rounding, U256, analytics::Model, mul_div};
@@ -30,7 +30,7 @@ pub struct Draft {
     /// By default it follows from the curve and the tokens, as does the symbol.
     pub name: Option<String>,
     pub symbol: Option<String>,
-    pub vault: Vault,
+    pub vault: VenueKind,
     /// Whether to write `venue` in place of `vault`.
     pub names_venue: bool,
     pub curve: Shape,

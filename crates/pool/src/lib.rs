@@ -4,6 +4,7 @@
 pub mod asset;
 #[doc(hidden)]
 pub mod batch;
+mod chains;
 #[doc(hidden)]
 pub mod design;
 pub mod error;

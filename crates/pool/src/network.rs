@@ -2,7 +2,8 @@
 
 use alloy_primitives::{Address, U256, address};
 
-use crate::{Result, error::Context, input::number::parse_integer, show::decimal};
+pub use crate::chains::{DEV_CHAIN, split_chain};
+use crate::{Result, chains::CHAINS, error::Context, input::number::parse_integer, show::decimal};
 
 /// The precompile that knows the ArbOS version.
 pub const ARB_SYS: Address = address!("0000000000000000000000000000000000000064");
@@ -43,17 +44,6 @@ pub const EXAMPLE_TOKENS: [(&str, u8, Address); 5] = [
     ("WBTC", 8, address!("2f2a2543B76A4166549F7aaB2e75Bef0aefC5B0f")),
 ];
 
-/// The development chain's id. It stands in for Arbitrum One.
-pub const DEV_CHAIN: u64 = 412_346;
-
-/// Each chain's name, id and ERC-3770 prefix.
-const CHAINS: [(&str, u64, &str); 4] = [
-    ("dev", DEV_CHAIN, "dev"),
-    ("arbitrum-one", 42_161, "arb1"),
-    ("arbitrum-nova", 42_170, "arb-nova"),
-    ("arbitrum-sepolia", 421_614, "arb-sep"),
-];
-
 /// A chain id, or the name of a chain.
 pub fn parse_chain(text: &str) -> Result<u64> {
     let name = text.replace([' ', '_'], "-");
@@ -76,18 +66,6 @@ pub fn chain_title(id: u64) -> String {
 pub fn gas_money(chain_id: u64, wei: U256) -> String {
     let is_ether = CHAINS.iter().any(|chain| chain.1 == chain_id);
     format!("{} {}", decimal(wei), if is_ether { "ETH" } else { "of the chain's gas token" })
-}
-
-/// Takes a prefix such as `arb1:` or `eip155:42161:` off an address, and returns the chain that it names.
-pub fn split_chain(text: &str) -> Result<(Option<u64>, &str)> {
-    let Some((prefix, rest)) = text.rsplit_once(':') else { return Ok((None, text)) };
-    let known = CHAINS.iter().find(|chain| chain.2.eq_ignore_ascii_case(prefix)).map(|chain| chain.1);
-    let id = known.or_else(|| prefix.strip_prefix("eip155:")?.parse().ok());
-    let names = || CHAINS.map(|chain| chain.2).join(", ");
-    Ok((
-        Some(id.with_context(|| format!("the address has the prefix of another chain than {}", names()))?),
-        rest,
-    ))
 }
 
 /// Whether an address with the prefix of chain `named` is meant for the node's chain.

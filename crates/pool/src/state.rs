@@ -7,7 +7,7 @@ use crate::{
     Result,
     asset::{Asset, find_asset, show_amounts},
     error::{Context, ensure, require},
-    venue::Vault,
+    venue::VenueKind,
 };
 
 /// The curves, with their names in files and for people.
@@ -57,7 +57,7 @@ pub struct PoolState {
     /// The pool's name. This is untrusted text.
     pub name: String,
     /// Whose rounding applies.
-    pub vault: Vault,
+    pub vault: VenueKind,
     /// The curve's parameters.
     pub params: Params,
     /// The curve.

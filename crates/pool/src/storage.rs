@@ -4,7 +4,7 @@ use alloy_primitives::{Address, B256, U256};
 use clp_abi::layout::{Slot, header};
 use clp_math::{CurveKind, PackedCurve, Params};
 
-use crate::{Result, state::valid_params, venue::Vault};
+use crate::{Result, state::valid_params, venue::VenueKind};
 
 /// Some of a pool's storage words.
 pub struct Words {
@@ -53,8 +53,8 @@ impl Words {
     }
 
     /// The pool's kind. Only a V2 pool keeps its own fee, which is never zero.
-    pub fn vault(&self) -> Vault {
-        if self.header(header::SWAP_FEE) != 0 { Vault::V2 } else { Vault::V3 }
+    pub fn vault(&self) -> VenueKind {
+        if self.header(header::SWAP_FEE) != 0 { VenueKind::V2 } else { VenueKind::V3 }
     }
 
     /// The address in a field.

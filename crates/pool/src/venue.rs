@@ -9,16 +9,21 @@ use crate::{Error, Result, error::ensure, network};
 
 /// Which kind of venue a pool is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Vault {
+#[allow(clippy::manual_non_exhaustive, reason = "the hidden variant has another name")]
+pub enum VenueKind {
     /// Balancer V2.
     V2 = 2,
     /// Balancer V3.
     V3 = 3,
-    /// Uniswap v4. Its PoolManager is the vault, and a pool is a hook.
+    /// The released name of [`Self::UNISWAP`].
+    #[doc(hidden)]
     V4 = 4,
 }
 
-impl FromStr for Vault {
+/// The released name.
+pub use VenueKind as Vault;
+
+impl FromStr for VenueKind {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
@@ -30,28 +35,41 @@ impl FromStr for Vault {
     }
 }
 
-impl Vault {
+impl VenueKind {
+    /// Uniswap v4. A pool there is a hook, and the PoolManager holds its tokens.
+    pub const UNISWAP: Self = Self::V4;
+
+    /// The one of three values that is for this kind: Balancer V2's, Balancer V3's or Uniswap's.
+    pub fn pick<T>(self, v2: T, v3: T, uniswap: T) -> T {
+        match self {
+            Self::V2 => v2,
+            Self::V3 => v3,
+            Self::UNISWAP => uniswap,
+        }
+    }
+
     /// The kind that a pool file's `venue` names.
     pub fn of_venue(text: &str) -> Result<Self> {
         let name = text.trim().replace([' ', '_'], "-");
-        let known =
-            [Self::V2, Self::V3, Self::V4].into_iter().find(|kind| kind.id().eq_ignore_ascii_case(&name));
+        let known = [Self::V2, Self::V3, Self::UNISWAP]
+            .into_iter()
+            .find(|kind| kind.id().eq_ignore_ascii_case(&name));
         known.ok_or_else(|| Error::invalid("must be uniswap-v4, balancer-v2 or balancer-v3"))
     }
 
     /// Its name in a pool file and in JSON.
     pub fn id(self) -> &'static str {
-        ["balancer-v2", "balancer-v3", "uniswap-v4"][self as usize - 2]
+        self.pick("balancer-v2", "balancer-v3", "uniswap-v4")
     }
 
     /// Its name for a person.
     pub fn title(self) -> &'static str {
-        ["Balancer V2", "Balancer V3", "Uniswap v4"][self as usize - 2]
+        self.pick("Balancer V2", "Balancer V3", "Uniswap v4")
     }
 
     /// Its address on Arbitrum One.
     pub fn usual_address(self) -> Address {
-        [network::V2_VAULT, network::V3_VAULT, network::POOL_MANAGER][self as usize - 2]
+        self.pick(network::V2_VAULT, network::V3_VAULT, network::POOL_MANAGER)
     }
 
     /// The highest swap fee of its pools.
@@ -61,7 +79,7 @@ impl Vault {
 
     /// How many bits a balance may have.
     pub fn balance_bits(self) -> usize {
-        [112, 128, 127][self as usize - 2]
+        self.pick(112, 128, 127)
     }
 
     /// Fails unless its pools can have this swap fee.
@@ -84,7 +102,7 @@ impl Vault {
         swap: &Swap,
     ) -> clp_math::Result<U256> {
         match self {
-            Self::V2 | Self::V4 => clp_math::v2::quote(curve, tokens, balances, fee, swap),
+            Self::V2 | Self::UNISWAP => clp_math::v2::quote(curve, tokens, balances, fee, swap),
             Self::V3 => clp_math::v3::quote(curve, tokens, balances, fee, swap),
         }
     }
@@ -99,14 +117,14 @@ pub trait OnChain<C> {
     /// A pool's venue.
     type Venue;
 
-    /// See [`Vault::program`].
+    /// See [`VenueKind::program`].
     fn program_of(self) -> Self::Program;
 
-    /// See [`Vault::venue`].
+    /// See [`VenueKind::venue`].
     fn venue_at(self, place: Self::Place) -> Self::Venue;
 }
 
-impl Vault {
+impl VenueKind {
     /// The program of its pools. A hook has none but the kernel.
     pub fn program<C>(self) -> <Self as OnChain<C>>::Program
     where

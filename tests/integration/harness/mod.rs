@@ -16,7 +16,7 @@ use clp::{
     artifacts::{self, Artifact},
     sandbox::Sandbox,
 };
-pub use clp_client::venue::Vault;
+pub use clp_client::venue::VenueKind;
 use clp_client::{Client, Tx};
 use clp_devnode::Config;
 pub use clp_math::{CurveKind, ONE, Params};
@@ -65,7 +65,7 @@ pub struct World {
 }
 
 impl World {
-    pub fn new(vault: Vault) -> Self {
+    pub fn new(vault: VenueKind) -> Self {
         static SHARED_NODE: Mutex<()> = Mutex::new(());
         let (url, sandbox, turn) = match std::env::var("RPC_URL") {
             Ok(url) => {
@@ -77,10 +77,10 @@ impl World {
                     }
                     Err(_) => client.with_dev_account().unwrap(),
                 };
-                (url, Sandbox::new(client, None, vault == Vault::V3).unwrap(), Some(turn))
+                (url, Sandbox::new(client, None, vault == VenueKind::V3).unwrap(), Some(turn))
             }
             Err(_) => {
-                let sandbox = Sandbox::embedded(Config::default(), vault == Vault::V3).unwrap();
+                let sandbox = Sandbox::embedded(Config::default(), vault == VenueKind::V3).unwrap();
                 (sandbox.server.as_ref().unwrap().url(), sandbox, None)
             }
         };
@@ -99,7 +99,7 @@ impl World {
     }
 
     /// For a test that moves the clock, which only the embedded node allows.
-    pub fn with_clock(vault: Vault) -> Option<Self> {
+    pub fn with_clock(vault: VenueKind) -> Option<Self> {
         if std::env::var("RPC_URL").is_ok() {
             let _ = writeln!(
                 std::io::stderr(),
@@ -110,12 +110,12 @@ impl World {
         Some(Self::new(vault))
     }
 
-    pub fn guarded(vault: Vault) -> Self {
+    pub fn guarded(vault: VenueKind) -> Self {
         GUARDED.set(true);
         Self::new(vault)
     }
 
-    pub fn guarded_with_clock(vault: Vault) -> Option<Self> {
+    pub fn guarded_with_clock(vault: VenueKind) -> Option<Self> {
         GUARDED.set(true);
         Self::with_clock(vault)
     }
@@ -172,7 +172,7 @@ impl World {
         self.at(self.sandbox.addresses.router, &artifacts::v3_contract("Router").unwrap().abi)
     }
 
-    pub fn factory(&self, vault: Vault) -> Contract<'_> {
+    pub fn factory(&self, vault: VenueKind) -> Contract<'_> {
         self.at(self.sandbox.toolkit(vault).factory(), &own_abi("IClpFactory"))
     }
 

@@ -9,7 +9,7 @@ use super::*;
 /// What to create. The fields are the factory's arguments.
 #[derive(Clone)]
 pub struct Spec {
-    pub vault: Vault,
+    pub vault: VenueKind,
     pub params: Params,
     pub tokens: Vec<Address>,
     pub providers: Vec<Address>,
@@ -51,10 +51,10 @@ impl<'w> Deref for Pool<'w> {
 
 impl World {
     /// A pool with a fee of 0.01% and no providers, where Alice has every role.
-    pub fn spec(&self, vault: Vault, params: Params, tokens: &[Address]) -> Spec {
+    pub fn spec(&self, vault: VenueKind, params: Params, tokens: &[Address]) -> Spec {
         let (alice, zero, count) = (self.alice.address, Address::ZERO, params.kind().token_count());
         let controls = match vault {
-            Vault::V2 => json!([alice, alice, 300 * DAY, 30 * DAY, alice, [false, 0, 0]]),
+            VenueKind::V2 => json!([alice, alice, 300 * DAY, 30 * DAY, alice, [false, 0, 0]]),
             _ => json!([alice, alice, zero, 900 * DAY, zero, false, false, false]),
         };
         let (tokens, providers) = (tokens[..count].to_vec(), vec![zero; count]);
@@ -77,7 +77,7 @@ impl World {
             .try_send(&format!("createV{version}Pool"), json!([spec.config(), spec.controls, salt]))?;
         let contract =
             self.at(address(&factory.events(&receipt)[0][1]), &own_abi(&format!("IClpV{version}Pool")));
-        let (entry, id) = if spec.vault == Vault::V2 {
+        let (entry, id) = if spec.vault == VenueKind::V2 {
             (self.v2_vault(), contract.get("getPoolId"))
         } else {
             (self.router(), Value::Null)
@@ -94,7 +94,12 @@ impl World {
 
     /// A stablecoin pool with a million of each of its tokens, which have 6, 18 and 8 decimals. With
     /// `rated`, each token has a provider, whose rate is a little above one.
-    pub fn stable_pool(&self, vault: Vault, kind: CurveKind, rated: bool) -> (Pool<'_>, Vec<Contract<'_>>) {
+    pub fn stable_pool(
+        &self,
+        vault: VenueKind,
+        kind: CurveKind,
+        rated: bool,
+    ) -> (Pool<'_>, Vec<Contract<'_>>) {
         let mut spec = self.spec(vault, params(kind), &self.tokens(&DECIMALS[..kind.token_count()]));
         let providers: Vec<_> =
             spec.tokens.iter().filter(|_| rated).map(|_| self.mock("RateProvider")).collect();
@@ -112,12 +117,12 @@ pub const RATES: [u128; 3] =
 
 impl Pool<'_> {
     fn is_v2(&self) -> bool {
-        self.spec.vault == Vault::V2
+        self.spec.vault == VenueKind::V2
     }
 
     pub fn balances(&self) -> Vec<U256> {
         match self.spec.vault {
-            Vault::V2 => uints(&self.entry.view("getPoolTokens", json!([self.id]))[1]),
+            VenueKind::V2 => uints(&self.entry.view("getPoolTokens", json!([self.id]))[1]),
             _ => uints(&self.world.v3_vault().view("getPoolTokenInfo", json!([self.address]))[2]),
         }
     }
@@ -266,7 +271,7 @@ impl Pool<'_> {
     pub fn join(&self, shares: U256) -> Result<Vec<U256>, String> {
         let most = vec![n(u128::MAX); self.spec.tokens.len()];
         self.moved(|| match self.spec.vault {
-            Vault::V2 => {
+            VenueKind::V2 => {
                 self.entry.try_send("joinPool", self.request(U256::MAX, &user_data(3, json!(shares))))
             }
             _ => self
@@ -278,7 +283,7 @@ impl Pool<'_> {
     pub fn exit(&self, shares: U256) -> Result<Vec<U256>, String> {
         let least = vec![0; self.spec.tokens.len()];
         self.moved(|| match self.spec.vault {
-            Vault::V2 => {
+            VenueKind::V2 => {
                 self.entry.try_send("exitPool", self.request(U256::ZERO, &user_data(1, json!(shares))))
             }
             _ => self

@@ -7,7 +7,10 @@ mod share_price;
 mod swaps;
 
 use alloy_sol_types::{SolValue, sol};
-use clp::{artifacts, sandbox::Sandbox, uniswap::Uniswap};
+use clp::{
+    artifacts,
+    sandbox::{Sandbox, uniswap::Uniswap},
+};
 use clp_abi::{IHook, IPool, external::IArbWasm};
 use clp_client::{Client, Receipt, Tx, deploy::NewPool, live::LivePool, programs::KERNEL, venue::UniswapV4};
 use clp_devnode::{ACCOUNTS, ARB_WASM, Config};
@@ -29,7 +32,7 @@ struct Rig {
 impl Rig {
     fn new() -> Self {
         let sandbox = Sandbox::bare(Config::default()).unwrap().with_uniswap().unwrap();
-        sandbox.install(Vault::V4, true).unwrap();
+        sandbox.install(VenueKind::UNISWAP, true).unwrap();
         Self { uniswap: sandbox.addresses.uniswap.unwrap(), sandbox }
     }
 
@@ -63,7 +66,7 @@ impl Rig {
     fn design(&self, kind: CurveKind, tokens: &[Address]) -> NewPool {
         let mut tokens = tokens[..kind.token_count()].to_vec();
         tokens.sort();
-        self.sandbox.new_pool(Vault::V4, &params(kind), &tokens, n(10_u128.pow(14)))
+        self.sandbox.new_pool(VenueKind::UNISWAP, &params(kind), &tokens, n(10_u128.pow(14)))
     }
 
     /// Creates a hook, and deposits a hundred thousand of each token.

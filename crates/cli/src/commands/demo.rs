@@ -9,7 +9,7 @@ use clp_client::{
     live::LivePool,
     network::EXAMPLE_TOKENS,
     pool::{CURVES, curve_title},
-    venue::Vault,
+    venue::VenueKind,
 };
 use clp_devnode::Config;
 use clp_math::{CurveKind, ONE, Swap, SwapKind};
@@ -43,9 +43,13 @@ impl Demo {
             tokens.push(sandbox.token(symbol, decimals, Some(address))?);
             sandbox.fund(address)?;
         }
-        for vault in [Some(Vault::V2), with_v3.then_some(Vault::V3), self.uniswap.then_some(Vault::V4)]
-            .into_iter()
-            .flatten()
+        for vault in [
+            Some(VenueKind::V2),
+            with_v3.then_some(VenueKind::V3),
+            self.uniswap.then_some(VenueKind::UNISWAP),
+        ]
+        .into_iter()
+        .flatten()
         {
             sandbox.install(vault, true)?;
             for (kind, ..) in CURVES {
@@ -76,7 +80,7 @@ struct Tour<'a> {
 }
 
 impl<'a> Tour<'a> {
-    fn start(sandbox: &'a Sandbox, vault: Vault, kind: CurveKind, tokens: &'a [Address]) -> Result<Self> {
+    fn start(sandbox: &'a Sandbox, vault: VenueKind, kind: CurveKind, tokens: &'a [Address]) -> Result<Self> {
         let new_pool = sandbox.new_pool(vault, &scenario::params(kind), tokens, scenario::SWAP_FEE);
         sandbox.create(&new_pool)?;
         Ok(Self { sandbox, pool: sandbox.pool(new_pool.address())?, tokens, rows: Vec::new() })
@@ -85,7 +89,7 @@ impl<'a> Tour<'a> {
     fn run(mut self) -> Result<()> {
         let (client, venue, address) = (&self.sandbox.client, self.pool.venue.clone(), self.pool.address);
         let collector =
-            (venue.kind() == Vault::V2).then(|| self.sandbox.set_protocol_fee(U256::ZERO)).transpose()?;
+            (venue.kind() == VenueKind::V2).then(|| self.sandbox.set_protocol_fee(U256::ZERO)).transpose()?;
         let deposit = self
             .pool
             .assets
@@ -113,7 +117,7 @@ impl<'a> Tour<'a> {
                 format!("{} shares, for half of the swap fees", decimal(minted)),
             ]);
         } else {
-            if let Some(spender) = venue.place().router.filter(|_| venue.kind() == Vault::V3) {
+            if let Some(spender) = venue.place().router.filter(|_| venue.kind() == VenueKind::V3) {
                 client.send(&Tx::call(address, &IPool::approveCall { spender, amount: shares }))?;
             }
             self.step("exit", "exit", &exit)?;

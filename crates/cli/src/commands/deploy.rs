@@ -12,7 +12,7 @@ use clp_client::{
     network::{chain_title, gas_money},
     pool::curve_title,
     upkeep,
-    venue::Vault,
+    venue::VenueKind,
 };
 use serde_json::json;
 
@@ -59,7 +59,7 @@ impl Deploy {
             }
             let path =
                 self.record.clone().unwrap_or_else(|| Record::default_path(&self.pool, client.chain_id));
-            if file.vault == Vault::V2 && file.vault_address.is_none() {
+            if file.vault == VenueKind::V2 && file.vault_address.is_none() {
                 file.vault_address = VaultRecord::vault_for(&self.pool, &path, client)?;
             }
             let plan = Plan::new(client, &file, self.send.node.router, &path)?;
@@ -104,7 +104,7 @@ fn summary(client: &Client, plan: &Plan) -> Result<Report> {
     let (curve, fee) = (curve_title(state.params.kind()), percent(state.swap_fee));
     report.line("curve", format!("{curve} on {}, fee {fee}", state.vault.title()));
     report.line("held by", plan.place.vault);
-    if state.vault == Vault::V4 {
+    if state.vault == VenueKind::UNISWAP {
         report.line("protocol fee", percent(plan.new_pool.controls.protocol_fee));
     }
     report_form(plan.guarded, &mut report);

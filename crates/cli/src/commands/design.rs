@@ -14,7 +14,7 @@ use clp_client::{
         prices::Shape,
     },
     network::EXAMPLE_TOKENS,
-    venue::Vault,
+    venue::VenueKind,
 };
 use clp_math::{CurveKind, Token};
 use clp_pool::design::{Draft, Entry, doubt_of_fee};
@@ -65,10 +65,10 @@ pub struct Design {
     fee: String,
     /// Balancer's version, 2 or 3
     #[arg(long, default_value = "2")]
-    vault: Vault,
+    vault: VenueKind,
     /// The venue, in place of --vault: uniswap-v4, balancer-v2 or balancer-v3
-    #[arg(long, value_parser = Vault::of_venue, conflicts_with = "vault")]
-    venue: Option<Vault>,
+    #[arg(long, value_parser = VenueKind::of_venue, conflicts_with = "vault")]
+    venue: Option<VenueKind>,
     /// The share token's name [default: from the curve and tokens]
     #[arg(long)]
     name: Option<String>,

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use clp_client::{pool::parse_curve, venue::Vault};
+use clp_client::{pool::parse_curve, venue::VenueKind};
 use clp_math::CurveKind;
 use serde_json::json;
 
@@ -17,10 +17,10 @@ use crate::{
 pub struct Gas {
     /// Only this vault, 2 or 3. Balancer V3 takes a few minutes to build, once [default: both; with --profile, 2]
     #[arg(long)]
-    vault: Option<Vault>,
+    vault: Option<VenueKind>,
     /// The venue, in place of --vault. With uniswap-v4, each swap is compared with one on an ordinary pool
-    #[arg(long, value_parser = Vault::of_venue, conflicts_with = "vault")]
-    venue: Option<Vault>,
+    #[arg(long, value_parser = VenueKind::of_venue, conflicts_with = "vault")]
+    venue: Option<VenueKind>,
     /// Measure guarded pools in place of plain ones
     #[arg(long)]
     guarded: bool,
@@ -43,7 +43,8 @@ impl Gas {
         if self.profile {
             return self.print_profile();
         }
-        let vaults = self.vault.or(self.venue).map_or(vec![Vault::V2, Vault::V3], |vault| vec![vault]);
+        let vaults =
+            self.vault.or(self.venue).map_or(vec![VenueKind::V2, VenueKind::V3], |vault| vec![vault]);
         let rows = vaults
             .into_iter()
             .map(|vault| gas::measure(vault, self.guarded))
@@ -54,14 +55,14 @@ impl Gas {
             let lines = rows.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>()?;
             return say(format!("[\n{}\n]", lines.join(",\n")));
         }
-        let other = if self.venue == Some(Vault::V4) { "ordinary" } else { "Solidity" };
+        let other = if self.venue == Some(VenueKind::UNISWAP) { "ordinary" } else { "Solidity" };
         let header = ["vault", "curve", "step", "pool", "uncached", other, "transaction", "uncached", other];
         say(table(&header, &rows.iter().map(cells).collect::<Vec<_>>()))
     }
 
     fn print_profile(&self) -> Result<()> {
         let causes = gas::profile(
-            self.vault.or(self.venue).unwrap_or(Vault::V2),
+            self.vault.or(self.venue).unwrap_or(VenueKind::V2),
             self.guarded,
             self.curve,
             &self.step,

@@ -4,7 +4,7 @@ use alloy::primitives::{Address, U256};
 use anyhow::{Context, Result};
 use clp_client::{
     live::LivePool,
-    venue::{UniswapV4, Vault},
+    venue::{UniswapV4, VenueKind},
 };
 use clp_devnode::Config;
 use clp_math::{CurveKind, ONE, Swap, SwapKind};
@@ -21,7 +21,7 @@ pub fn replay(kind: CurveKind, cached: bool, profile: bool) -> Result<Vec<(&'sta
     let sandbox = Sandbox::bare(Config { profile, ..Config::default() })?.with_uniswap()?;
     let (client, uniswap) =
         (&sandbox.client, sandbox.addresses.uniswap.context("the sandbox has no Uniswap")?);
-    sandbox.install(Vault::V4, cached)?;
+    sandbox.install(VenueKind::UNISWAP, cached)?;
     let tokens = new_tokens(&sandbox, kind)?;
     let ordinary = uniswap.ordinary_pool(&sandbox, tokens[0], tokens[1])?;
     // Its first fee in each token writes a new word, which would flatter the hook.
@@ -33,7 +33,8 @@ pub fn replay(kind: CurveKind, cached: bool, profile: bool) -> Result<Vec<(&'sta
     }
 
     let launch = |protocol_fee: U256| -> Result<(LivePool, Vec<_>)> {
-        let mut new = sandbox.new_pool(Vault::V4, &scenario::params(kind), &tokens, scenario::SWAP_FEE);
+        let mut new =
+            sandbox.new_pool(VenueKind::UNISWAP, &scenario::params(kind), &tokens, scenario::SWAP_FEE);
         (new.controls.protocol_fee, new.controls.protocol_fee_recipient) =
             (protocol_fee, Some(Address::repeat_byte(0x22)));
         let (creation, hook) = (sandbox.create(&new)?, new.address());
@@ -48,7 +49,7 @@ pub fn replay(kind: CurveKind, cached: bool, profile: bool) -> Result<Vec<(&'sta
     };
     // A hook's protocol fee is fixed, so the later steps run on a hook of their own.
     let ((with_fee, _), (mut pool, mut steps)) = (launch(ONE >> 1)?, launch(U256::ZERO)?);
-    for &(step, action) in scenario::steps(Vault::V4) {
+    for &(step, action) in scenario::steps(VenueKind::UNISWAP) {
         if step == scenario::FIRST_STEP_WITH_PROTOCOL_FEE {
             pool = with_fee.clone();
         }

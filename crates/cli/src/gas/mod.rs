@@ -14,7 +14,7 @@ use clp_client::{
     Client, Receipt, Tx,
     live::LivePool,
     pool::{CURVES, curve_id},
-    venue::Vault,
+    venue::VenueKind,
 };
 use clp_devnode::Config;
 use clp_math::{CurveKind, ONE, Swap};
@@ -90,7 +90,7 @@ impl Measurement {
 }
 
 /// Every step of a vault's scenarios, cached and uncached.
-pub fn measure(vault: Vault, guarded: bool) -> Result<Vec<Row>> {
+pub fn measure(vault: VenueKind, guarded: bool) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for (kind, ..) in CURVES {
         let (cached, uncached) =
@@ -124,18 +124,18 @@ fn new_tokens(sandbox: &Sandbox, kind: CurveKind) -> Result<Vec<Address>> {
 
 /// Runs a curve's scenario on a new chain.
 fn replay(
-    vault: Vault,
+    vault: VenueKind,
     guarded: bool,
     kind: CurveKind,
     cached: bool,
     profile: bool,
 ) -> Result<Vec<(&'static str, Measurement)>> {
-    if vault == Vault::V4 {
+    if vault == VenueKind::UNISWAP {
         return hook::replay(kind, cached, profile);
     }
     let sandbox = Sandbox {
         guarded,
-        ..Sandbox::embedded(Config { profile, ..Config::default() }, vault == Vault::V3)?
+        ..Sandbox::embedded(Config { profile, ..Config::default() }, vault == VenueKind::V3)?
     };
     let client = &sandbox.client;
     sandbox.install(vault, cached)?;
@@ -152,7 +152,7 @@ fn replay(
     steps.push(("init", run(&sandbox.pool(address)?.venue.first_join(client.account, &tokens, &deposit))?));
 
     let (pool, router) = (sandbox.pool(address)?, sandbox.addresses.router);
-    if vault == Vault::V3 {
+    if vault == VenueKind::V3 {
         client.send(&Tx::call(address, &IPool::approveCall { spender: router, amount: U256::MAX }))?;
     }
     for &(step, action) in scenario::steps(vault) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result};
-use clp_client::{programs::KERNEL, venue::Vault};
+use clp_client::{programs::KERNEL, venue::VenueKind};
 use clp_math::CurveKind;
 use serde_json::{Value, json};
 
@@ -13,7 +13,7 @@ const INK_PER_GAS: f64 = 10_000.0;
 
 /// The gas of a step's pool frames, cached, by cause and most costly first: the entry, each host call
 /// with the gas that it bought, and each function's own operators.
-pub fn profile(vault: Vault, guarded: bool, kind: CurveKind, step: &str) -> Result<Vec<(String, f64)>> {
+pub fn profile(vault: VenueKind, guarded: bool, kind: CurveKind, step: &str) -> Result<Vec<(String, f64)>> {
     let names = || {
         ["create", "init"]
             .into_iter()
@@ -44,9 +44,9 @@ pub fn profile(vault: Vault, guarded: bool, kind: CurveKind, step: &str) -> Resu
             *causes.entry(cause).or_default() += ink.as_f64().unwrap_or_default() / INK_PER_GAS;
         }
     }
-    if guarded || vault == Vault::V4 {
+    if guarded || vault == VenueKind::UNISWAP {
         let rest = measurement.pool_gas() as f64 - causes.values().sum::<f64>();
-        let solidity = if vault == Vault::V4 { "hook" } else { "front" };
+        let solidity = if vault == VenueKind::UNISWAP { "hook" } else { "front" };
         causes.insert(format!("the {solidity}: its code, storage and calls"), rest);
     }
     let mut causes: Vec<_> = causes.into_iter().collect();

@@ -1,7 +1,7 @@
 //! The measured scenarios, and what the Solidity pools cost in them.
 
 use alloy::primitives::{U256, uint};
-use clp_client::venue::Vault;
+use clp_client::venue::VenueKind;
 use clp_math::{
     CurveKind, EclpParams, Params,
     SwapKind::{self, ExactIn, ExactOut},
@@ -57,8 +57,8 @@ pub fn params(kind: CurveKind) -> Params {
 }
 
 /// The steps after `create` and `init`.
-pub fn steps(vault: Vault) -> &'static [(&'static str, Action)] {
-    if vault == Vault::V3 { V3_STEPS } else { V2_STEPS }
+pub fn steps(vault: VenueKind) -> &'static [(&'static str, Action)] {
+    if vault == VenueKind::V3 { V3_STEPS } else { V2_STEPS }
 }
 
 const V2_STEPS: &[(&str, Action)] = &[
@@ -101,8 +101,8 @@ const V3_STEPS: &[(&str, Action)] = &[
 ];
 
 /// The Solidity pool's gas for a step: its frames, and the whole transaction.
-pub fn solidity_gas(vault: Vault, kind: CurveKind, step: &str) -> Option<(u64, u64)> {
-    let table = [SOLIDITY_V2, SOLIDITY_V3].get(vault as usize - 2).copied()?;
+pub fn solidity_gas(vault: VenueKind, kind: CurveKind, step: &str) -> Option<(u64, u64)> {
+    let table = vault.pick(SOLIDITY_V2, SOLIDITY_V3, &[]);
     table.iter().find(|row| row.0 == step)?.1.get(kind as usize - 1).copied()
 }
 

@@ -24,7 +24,7 @@ use clp_client::{
     network,
     node::query,
     upkeep,
-    venue::Vault,
+    venue::VenueKind,
 };
 use clp_devnode::{Config, Server};
 use clp_math::Params;
@@ -164,11 +164,11 @@ impl Sandbox {
     }
 
     /// A vault's address.
-    pub fn vault_address(&self, vault: Vault) -> Address {
+    pub fn vault_address(&self, vault: VenueKind) -> Address {
         match vault {
-            Vault::V2 => self.addresses.v2_vault,
-            Vault::V3 => self.addresses.v3_vault,
-            Vault::V4 => self.addresses.uniswap.map_or(Address::ZERO, |uniswap| uniswap.manager),
+            VenueKind::V2 => self.addresses.v2_vault,
+            VenueKind::V3 => self.addresses.v3_vault,
+            VenueKind::UNISWAP => self.addresses.uniswap.map_or(Address::ZERO, |uniswap| uniswap.manager),
         }
     }
 
@@ -224,8 +224,11 @@ impl Sandbox {
     /// Creates a pool. A hook also gets the admin's allowances, since it takes deposits itself.
     pub fn create(&self, new: &NewPool) -> Result<clp_client::Receipt> {
         let (receipt, spender) = (self.client.send(&new.step().tx)?, new.address());
-        for &token in
-            new.config.tokens.iter().filter(|token| new.toolkit.vault == Vault::V4 && !token.is_zero())
+        for &token in new
+            .config
+            .tokens
+            .iter()
+            .filter(|token| new.toolkit.vault == VenueKind::UNISWAP && !token.is_zero())
         {
             self.send(&Tx::call(token, &IERC20::approveCall { spender, amount: U256::MAX }))?;
         }
@@ -239,12 +242,12 @@ impl Sandbox {
     }
 
     /// The programs and the factory for a vault.
-    pub fn toolkit(&self, vault: Vault) -> Toolkit {
+    pub fn toolkit(&self, vault: VenueKind) -> Toolkit {
         Toolkit::new(vault, self.vault_address(vault), self.guarded)
     }
 
     /// Deploys and activates the programs and the factory for a vault, and caches them if asked.
-    pub fn install(&self, vault: Vault, cached: bool) -> Result<()> {
+    pub fn install(&self, vault: VenueKind, cached: bool) -> Result<()> {
         let (client, toolkit) = (&self.client, self.toolkit(vault));
         client.send_all(&toolkit.steps(client)?, |_| {})?;
         for program in
@@ -258,7 +261,7 @@ impl Sandbox {
     }
 
     /// A pool of these ascending tokens, without rate providers, in which the admin has every role.
-    pub fn new_pool(&self, vault: Vault, params: &Params, tokens: &[Address], swap_fee: U256) -> NewPool {
+    pub fn new_pool(&self, vault: VenueKind, params: &Params, tokens: &[Address], swap_fee: U256) -> NewPool {
         let admin = self.client.account;
         let controls = Controls { cap_manager: Some(admin), ..Controls::default() };
         let config = PoolConfig {

@@ -90,7 +90,8 @@ fn a_hook_is_designed_and_mistakes_are_named() {
 #[test]
 fn a_changed_byte_of_a_hook_is_found() {
     let desk = Desk::with_node("--uniswap");
-    let (record, hook) = (deploy(&desk, HOOK, ""), clp_client::fronts::front(clp_client::venue::Vault::V4));
+    let (record, hook) =
+        (deploy(&desk, HOOK, ""), clp_client::fronts::front(clp_client::venue::VenueKind::UNISWAP));
     let places = hook.immutables.values().map(|places| places[0] + 31).chain([5, 5000]).collect();
     crate::verify::every_change_is_found(
         &desk,

@@ -28,7 +28,7 @@ use crate::{
     pool::PoolState,
     storage::{Fields, Words, is_program, slots},
     stylus::Liveness,
-    venue::{Books, Place, UniswapV4, Vault, trading::Standing},
+    venue::{Books, Place, UniswapV4, VenueKind, trading::Standing},
 };
 
 const DEFINITION: Fields =
@@ -77,7 +77,11 @@ impl LivePool {
         let place = |vault: Address, pool_id: Option<B256>| Place { pool: address, vault, pool_id, router };
         let (venue, (program, kernel), (name, symbol, params)) = if let Some(named) = hook.answered()? {
             let definition = UniswapV4::definition(client, address)?.ok_or_else(no_pool)?;
-            (Vault::V4.venue(place(named.poolManager, None)), (named.kernel, Some(named.kernel)), definition)
+            (
+                VenueKind::UNISWAP.venue(place(named.poolManager, None)),
+                (named.kernel, Some(named.kernel)),
+                definition,
+            )
         } else {
             let programs = match is_program(&code) {
                 true => (address, None),

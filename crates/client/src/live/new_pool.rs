@@ -13,7 +13,7 @@ use crate::{
     error::{Context, ensure},
     input::{controls::Controls, pool_file::PoolFile},
     venue::{
-        BalancerV2, BalancerV3, Place, Settings, UniswapV4, Vault,
+        BalancerV2, BalancerV3, Place, Settings, UniswapV4, VenueKind,
         creating::{Blueprint, Creating},
     },
 };
@@ -39,7 +39,7 @@ impl NewPool {
         let tokens = file.tokens.iter().map(|entry| entry.address).collect::<Option<_>>();
         let has_ether = file.tokens.iter().any(|entry| entry.address == Some(Address::ZERO));
         ensure!(
-            !has_ether || file.vault == Vault::V4,
+            !has_ether || file.vault == VenueKind::UNISWAP,
             "there is no token at {}: only a pool on Uniswap v4 takes native ether",
             Address::ZERO
         );
@@ -65,9 +65,9 @@ impl NewPool {
     fn venue(&self) -> Box<dyn Creating> {
         let place = Place { vault: self.toolkit.vault_address, ..Place::default() };
         match self.toolkit.vault {
-            Vault::V2 => Box::new(BalancerV2(place)),
-            Vault::V3 => Box::new(BalancerV3(place)),
-            Vault::V4 => Box::new(UniswapV4(place)),
+            VenueKind::V2 => Box::new(BalancerV2(place)),
+            VenueKind::V3 => Box::new(BalancerV3(place)),
+            VenueKind::UNISWAP => Box::new(UniswapV4(place)),
         }
     }
 
@@ -114,7 +114,7 @@ impl NewPool {
     /// The call of the factory.
     pub fn step(&self) -> Step {
         let gas = match self.toolkit.vault {
-            Vault::V4 => 4_000_000,
+            VenueKind::UNISWAP => 4_000_000,
             _ if self.toolkit.guarded => 2_200_000,
             _ => 850_000 + 218 * self.toolkit.program.code.len() as u64,
         };

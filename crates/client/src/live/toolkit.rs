@@ -17,23 +17,19 @@ use crate::{
     node::create2::{create2_address, create2_step},
     programs::{FACTORY, KERNEL, Program, V2_POOL, V3_POOL},
     stylus::site::Site,
-    venue::Vault,
+    venue::VenueKind,
 };
 
 /// The program of a venue's pools. A hook has none but the kernel.
-pub(super) fn program_of(venue: Vault) -> &'static Program {
-    match venue {
-        Vault::V2 => &V2_POOL,
-        Vault::V3 => &V3_POOL,
-        Vault::V4 => &KERNEL,
-    }
+pub(super) fn program_of(venue: VenueKind) -> &'static Program {
+    venue.pick(&V2_POOL, &V3_POOL, &KERNEL)
 }
 
 /// What makes and runs the guarded or the plain pools of one Vault.
 #[derive(Clone, Debug)]
 pub struct Toolkit {
     /// The kind of venue.
-    pub vault: Vault,
+    pub vault: VenueKind,
     /// The Vault.
     pub vault_address: Address,
     /// Whether its pools are guarded.
@@ -46,8 +42,8 @@ pub struct Toolkit {
 
 impl Toolkit {
     /// The toolkit with this release's programs, where `clp` puts them.
-    pub fn new(vault: Vault, vault_address: Address, guarded: bool) -> Self {
-        let guarded = guarded || vault == Vault::V4;
+    pub fn new(vault: VenueKind, vault_address: Address, guarded: bool) -> Self {
+        let guarded = guarded || vault == VenueKind::UNISWAP;
         let (program, helper) =
             (Site::usual(program_of(vault)), Site::usual(if guarded { &KERNEL } else { &FACTORY }));
         Self { vault, vault_address, guarded, program, helper }
@@ -62,7 +58,7 @@ impl Toolkit {
             None => Site::preferred(client, usual.known.program),
         };
         let helper = choose(&usual.helper, usual.helper_key(), file.helper_address)?;
-        let program = if file.vault == Vault::V4 {
+        let program = if file.vault == VenueKind::UNISWAP {
             helper.clone()
         } else {
             choose(&usual.program, "program", file.program_address)?
@@ -85,7 +81,7 @@ impl Toolkit {
 
     /// Its programs, each with its key under a pool file's `[addresses]`.
     pub fn sites(&self) -> Vec<(&'static str, &Site)> {
-        let program = (self.vault != Vault::V4).then_some(("program", &self.program));
+        let program = (self.vault != VenueKind::UNISWAP).then_some(("program", &self.program));
         program.into_iter().chain([(self.helper_key(), &self.helper)]).collect()
     }
 
@@ -107,7 +103,7 @@ impl Toolkit {
 
     fn factory_init_code(&self) -> Vec<u8> {
         let (vault, program) = (self.vault_address, self.program.address);
-        if self.vault == Vault::V4 {
+        if self.vault == VenueKind::UNISWAP {
             [&fronts::factory(self.vault).creation[..], &(vault, program).abi_encode()].concat()
         } else if self.guarded {
             [&fronts::factory(self.vault).creation[..], &(vault, program, self.helper.address).abi_encode()]
@@ -129,7 +125,7 @@ impl Toolkit {
 
     /// The init code of a pool whose program gets this call of `initialize`.
     pub(super) fn pool_init_code(&self, initialization: Bytes) -> Vec<u8> {
-        if self.vault == Vault::V4 {
+        if self.vault == VenueKind::UNISWAP {
             [&fronts::front(self.vault).creation[..], &initialization].concat()
         } else if self.guarded {
             let arguments = (self.program.address, self.helper.address, initialization).abi_encode_params();

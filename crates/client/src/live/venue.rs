@@ -12,14 +12,14 @@ use crate::{
     pool::PoolState,
     programs::Program,
     venue::{
-        BalancerV2, BalancerV3, Books, Payment, Place, Settings, UniswapV4, Vault,
+        BalancerV2, BalancerV3, Books, Payment, Place, Settings, UniswapV4, VenueKind,
         creating::Creating,
         reading::Reading,
         trading::{Change, Legs, Trading},
     },
 };
 
-impl OnChain<Client> for Vault {
+impl OnChain<Client> for VenueKind {
     type Program = &'static Program;
     type Place = Place;
     type Venue = Arc<dyn Venue>;
@@ -32,7 +32,7 @@ impl OnChain<Client> for Vault {
         match self {
             Self::V2 => Arc::new(BalancerV2(place)),
             Self::V3 => Arc::new(BalancerV3(place)),
-            Self::V4 => Arc::new(UniswapV4(place)),
+            Self::UNISWAP => Arc::new(UniswapV4(place)),
         }
     }
 }
@@ -40,7 +40,7 @@ impl OnChain<Client> for Vault {
 /// One pool's place of trade. Each method is that of [`Reading`], [`Trading`] or [`Creating`] with the same name.
 #[allow(missing_docs, reason = "those traits describe the methods")]
 pub trait Venue: Debug + Send + Sync {
-    fn kind(&self) -> Vault;
+    fn kind(&self) -> VenueKind;
     fn place(&self) -> Place;
     fn books(&self, client: &Client) -> Result<Books>;
     fn shares_of(&self, client: &Client, account: Address) -> Result<U256>;
@@ -77,7 +77,7 @@ pub trait Venue: Debug + Send + Sync {
 }
 
 impl<T: Reading + Trading + Creating + Debug + Send + Sync> Venue for T {
-    fn kind(&self) -> Vault {
+    fn kind(&self) -> VenueKind {
         Reading::kind(self)
     }
     fn place(&self) -> Place {

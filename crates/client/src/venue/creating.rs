@@ -3,7 +3,7 @@
 use alloy::primitives::{Address, B256, Bytes, U256};
 use clp_abi::PoolConfig;
 
-use super::{Place, Settings, Vault};
+use super::{Place, Settings, VenueKind};
 use crate::{Client, Error, Result, Tx, input::controls::Controls, network, pool::PoolState};
 
 /// What a venue needs to know of a new pool.
@@ -49,9 +49,9 @@ pub trait Creating {
 }
 
 /// The error for an address that is no Vault.
-pub(super) fn no_vault(client: &Client, kind: Vault, address: Address) -> Error {
+pub(super) fn no_vault(client: &Client, kind: VenueKind, address: Address) -> Error {
     let (chain, flag) =
-        (network::chain_title(client.chain_id), if kind == Vault::V2 { "--balancer" } else { "--v3" });
+        (network::chain_title(client.chain_id), if kind == VenueKind::V2 { "--balancer" } else { "--v3" });
     Error::blocked(format!(
         "there is no Balancer V{} Vault at {address} on {chain}. Give its address under [addresses], deploy a V2 Vault with `clp deploy-balancer`, or for a trial use `clp node {flag}`",
         kind as u8

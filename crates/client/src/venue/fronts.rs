@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, sync::LazyLock};
 use alloy::primitives::{Bytes, U256};
 use serde::{Deserialize, Serialize};
 
-use super::Vault;
+use super::VenueKind;
 
 /// A compiled contract.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -40,11 +40,11 @@ fn compiled(name: &str) -> &'static Compiled {
 }
 
 /// The front of a vault's guarded pools, or on Uniswap the hook.
-pub fn front(vault: Vault) -> &'static Compiled {
-    compiled(["FrontV2", "FrontV3", "ClpHook"][vault as usize - 2])
+pub fn front(vault: VenueKind) -> &'static Compiled {
+    compiled(vault.pick("FrontV2", "FrontV3", "ClpHook"))
 }
 
 /// The factory of a vault's guarded pools.
-pub fn factory(vault: Vault) -> &'static Compiled {
-    compiled(["FactoryV2", "FactoryV3", "HookFactory"][vault as usize - 2])
+pub fn factory(vault: VenueKind) -> &'static Compiled {
+    compiled(vault.pick("FactoryV2", "FactoryV3", "HookFactory"))
 }

@@ -10,7 +10,7 @@ mod uniswap;
 mod v2;
 mod v3;
 
-pub use clp_pool::venue::Vault;
+pub use clp_pool::venue::{Vault, VenueKind};
 
 pub use self::{
     reading::{Books, Place, Settings},

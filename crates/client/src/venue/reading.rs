@@ -2,7 +2,7 @@
 
 use alloy::primitives::{Address, B256, U256};
 
-use super::Vault;
+use super::VenueKind;
 use crate::{Client, Result};
 
 /// A pool and the contracts through which it is traded.
@@ -74,7 +74,7 @@ impl Settings {
 /// Reading one pool.
 pub trait Reading {
     /// Which kind of venue it is.
-    fn kind(&self) -> Vault;
+    fn kind(&self) -> VenueKind;
 
     /// The addresses.
     fn place(&self) -> Place;

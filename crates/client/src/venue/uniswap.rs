@@ -16,7 +16,7 @@ use clp_abi::{
 use clp_math::{Params, Rounding, Swap, SwapKind};
 
 use super::{
-    Books, Payment, Place, Settings, Vault, allowance,
+    Books, Payment, Place, Settings, VenueKind, allowance,
     creating::{Blueprint, Creating},
     reading::Reading,
     trading::{Change, Legs, Standing, Trading},
@@ -151,8 +151,8 @@ impl UniswapV4 {
 }
 
 impl Reading for UniswapV4 {
-    fn kind(&self) -> Vault {
-        Vault::V4
+    fn kind(&self) -> VenueKind {
+        VenueKind::UNISWAP
     }
 
     fn place(&self) -> Place {

@@ -12,7 +12,7 @@ use clp_abi::{
 use clp_math::{Swap, SwapKind};
 
 use super::{
-    Books, Payment, Place, Settings, Vault, allowance,
+    Books, Payment, Place, Settings, VenueKind, allowance,
     creating::{Blueprint, Creating, no_vault},
     reading::Reading,
     trading::{Change, Leg, Legs, Standing, Trading},
@@ -122,8 +122,8 @@ impl BalancerV2 {
 }
 
 impl Reading for BalancerV2 {
-    fn kind(&self) -> Vault {
-        Vault::V2
+    fn kind(&self) -> VenueKind {
+        VenueKind::V2
     }
 
     fn place(&self) -> Place {
@@ -286,7 +286,7 @@ impl Creating for BalancerV2 {
             query::view_from(pool, vault, IVaultV2::registerPoolCall { specialization }),
         ))?;
         if collector.answered()? != Some(vault.create(1)) {
-            return Err(no_vault(client, Vault::V2, vault));
+            return Err(no_vault(client, VenueKind::V2, vault));
         }
         require!(
             !state?.paused,

@@ -14,7 +14,7 @@ use clp_math::{Curve, Rounding, Swap, SwapKind};
 use serde_json::json;
 
 use super::{
-    Books, Payment, Place, Settings, Vault, allowance,
+    Books, Payment, Place, Settings, VenueKind, allowance,
     creating::{Blueprint, Creating, no_vault},
     reading::Reading,
     trading::{Change, Legs, Standing, Trading},
@@ -177,8 +177,8 @@ impl BalancerV3 {
 }
 
 impl Reading for BalancerV3 {
-    fn kind(&self) -> Vault {
-        Vault::V3
+    fn kind(&self) -> VenueKind {
+        VenueKind::V3
     }
 
     fn place(&self) -> Place {
@@ -337,7 +337,7 @@ impl Creating for BalancerV3 {
     fn admit(&self, client: &Client, new: Blueprint) -> Result<Place> {
         let vault = self.0.vault;
         let paused = client.view(vault, IVaultV3::isVaultPausedCall {}).answered()?;
-        let paused = paused.ok_or_else(|| no_vault(client, Vault::V3, vault))?;
+        let paused = paused.ok_or_else(|| no_vault(client, VenueKind::V3, vault))?;
         require!(!paused, "the Balancer V3 Vault at {vault} is paused, so it takes no pool and no deposit");
         self.check_router(client)?;
         if !new.controls.hooks.is_zero() {

@@ -21,10 +21,10 @@ use crate::{
     programs::{FACTORY, KERNEL, Program},
     releases::Known,
     storage::{Fields, Words, is_program, low_address, slots, word_of},
-    venue::Vault,
+    venue::VenueKind,
 };
 
-const VAULTS: [Vault; 2] = [Vault::V2, Vault::V3];
+const VAULTS: [VenueKind; 2] = [VenueKind::V2, VenueKind::V3];
 
 /// A pool whose own code is known.
 pub struct Code {
@@ -82,12 +82,12 @@ pub fn check(client: &Client, location: &Location, findings: &mut Findings) -> R
         }
         return Ok(Some(Code { program: address, helper, immutables: BTreeMap::new() }));
     }
-    if let Some(immutables) = fronts::front(Vault::V4).immutables_in(&code) {
+    if let Some(immutables) = fronts::front(VenueKind::UNISWAP).immutables_in(&code) {
         findings.note("hook", true, format!("{address} is the hook of this release"));
         let kernel = low_address(immutables["KERNEL"]);
         program(client, "kernel", kernel, Some(&KERNEL), findings)?;
         if let Some(record) = record {
-            guarded_factory(client, Vault::V4, record, findings)?;
+            guarded_factory(client, VenueKind::UNISWAP, record, findings)?;
             hook::check_factory(&immutables, record.factory, findings);
         }
         return Ok(Some(Code { program: kernel, helper: Some(kernel), immutables }));
@@ -95,7 +95,7 @@ pub fn check(client: &Client, location: &Location, findings: &mut Findings) -> R
     let front =
         VAULTS.into_iter().find_map(|vault| Some((vault, fronts::front(vault).immutables_in(&code)?)));
     let Some((vault, immutables)) = front else {
-        let subject = if record.is_some_and(|record| record.vault_version == Vault::V4 as u8) {
+        let subject = if record.is_some_and(|record| record.vault_version == VenueKind::UNISWAP as u8) {
             "hook"
         } else {
             "front"
@@ -118,7 +118,12 @@ pub fn check(client: &Client, location: &Location, findings: &mut Findings) -> R
 }
 
 /// A front from other init code could have the right code, and shares that nobody paid for.
-fn guarded_factory(client: &Client, vault: Vault, record: &Record, findings: &mut Findings) -> Result<()> {
+fn guarded_factory(
+    client: &Client,
+    vault: VenueKind,
+    record: &Record,
+    findings: &mut Findings,
+) -> Result<()> {
     let Record { factory, pool, .. } = *record;
     let made_it = fronts::factory(vault).immutables_in(&client.code(factory)?).is_some()
         && client.view(factory, IFactory::isPoolFromFactoryCall { pool })?;
@@ -134,7 +139,7 @@ fn guarded_factory(client: &Client, vault: Vault, record: &Record, findings: &mu
 impl Code {
     /// Derives again what the pool keeps for its swaps, in its storage and in its front.
     pub fn check_constants(&self, client: &Client, pool: &LivePool, findings: &mut Findings) -> Result<()> {
-        if pool.venue.kind() == Vault::V4 {
+        if pool.venue.kind() == VenueKind::UNISWAP {
             return hook::check_constants(&self.immutables, client.chain_id, pool, findings);
         }
         const CURVE: Fields = &[(Slot::Header, 1), (Slot::Tail, 2)];
@@ -150,7 +155,7 @@ impl Code {
             [words.at(Slot::Header, 0) << 76_u8 >> 76_u8, words.at(Slot::Tail, 0), words.at(Slot::Tail, 1)];
         let is_right = stored == curve
             && words.header(header::RATED) == rated
-            && (pool.venue.kind() == Vault::V3 || words.header(header::DECIMALS) == decimals);
+            && (pool.venue.kind() == VenueKind::V3 || words.header(header::DECIMALS) == decimals);
         let verb = if is_right { "follow" } else { "do not follow" };
         findings.note(
             "stored constants",

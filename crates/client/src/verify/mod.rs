@@ -8,7 +8,7 @@ use std::fmt::Display;
 
 use alloy::primitives::Address;
 
-use crate::{Client, Result, input::pool_file::PoolFile, locate::Location, venue::Vault};
+use crate::{Client, Result, input::pool_file::PoolFile, locate::Location, venue::VenueKind};
 
 /// One thing that was compared.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,7 +58,7 @@ pub fn verify(client: &Client, location: &Location, router: Option<Address>) -> 
     }
     let providers = pool.books.rate_providers.iter().filter(|provider| !provider.is_zero());
     findings.trusted.push((
-        if pool.venue.kind() == Vault::V4 { "PoolManager" } else { "Vault" },
+        if pool.venue.kind() == VenueKind::UNISWAP { "PoolManager" } else { "Vault" },
         pool.venue.place().vault,
     ));
     findings.trusted.extend(providers.map(|&provider| ("rate provider", provider)));

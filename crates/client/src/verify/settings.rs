@@ -14,7 +14,7 @@ use crate::{
     operate::show_cap,
     pool::{curve_id, params_json},
     show::percent,
-    venue::Vault,
+    venue::VenueKind,
 };
 
 impl Findings {
@@ -67,7 +67,7 @@ pub fn check(file: &PoolFile, record: &Record, pool: &LivePool, findings: &mut F
     }
     findings.compare("rate_provider", &books.rate_providers, &config.rateProviders, list);
     findings.compare("fee", books.swap_fee, config.swapFee, percent);
-    if file.vault == Vault::V4 {
+    if file.vault == VenueKind::UNISWAP {
         findings.compare("protocol_fee", books.protocol_fee, file.controls.protocol_fee, percent);
     }
     for (role, holder) in wanted.roles {

@@ -6,7 +6,7 @@ use super::{
     number::{parse_address, parse_flag, parse_fraction, parse_integer, parse_units},
     section::Section,
 };
-use crate::{Result, error::Context, venue::Vault};
+use crate::{Result, error::Context, venue::VenueKind};
 
 const DAY: u32 = 86_400;
 
@@ -73,10 +73,10 @@ fn parse_protocol_fee(text: &str) -> Result<U256> {
 }
 
 impl Controls {
-    pub(super) fn read(section: &Section, vault: Vault) -> Result<Self> {
+    pub(super) fn read(section: &Section, vault: VenueKind) -> Result<Self> {
         let own: &[&str] = match vault {
-            Vault::V2 => &["buffer_period_days", "cap_manager", "cap_per_address", "cap_total"],
-            Vault::V4 => &[
+            VenueKind::V2 => &["buffer_period_days", "cap_manager", "cap_per_address", "cap_total"],
+            VenueKind::UNISWAP => &[
                 "buffer_period_days",
                 "cap_manager",
                 "cap_per_address",
@@ -84,7 +84,7 @@ impl Controls {
                 "protocol_fee",
                 "protocol_fee_recipient",
             ],
-            Vault::V3 => &["pool_creator", "hooks", "donations", "unbalanced_liquidity", "yield_fees"],
+            VenueKind::V3 => &["pool_creator", "hooks", "donations", "unbalanced_liquidity", "yield_fees"],
         };
         let keys = [&["owner", "pause_manager", "pause_window_days"], own].concat();
         section.allow(&keys).with_context(|| format!("in the controls of a {} pool", vault.title()))?;

@@ -7,8 +7,8 @@ use num_traits::Zero;
 
 use crate::{
     Error, Result,
+    chains::split_chain,
     error::{Context, bail, ensure},
-    network::split_chain,
 };
 
 /// A non-negative fraction.

@@ -18,7 +18,7 @@ use crate::{
     error::{Context, ensure},
     network::{DEV_CHAIN, Node, chain_title, parse_chain},
     state::PoolState,
-    venue::Vault,
+    venue::VenueKind,
 };
 
 /// The format's version.
@@ -70,7 +70,7 @@ pub struct PoolFile {
     /// The only chain to deploy on.
     pub chain_id: Option<u64>,
     /// The Vault's version.
-    pub vault: Vault,
+    pub vault: VenueKind,
     /// Whether a new pool is guarded, if the file says so. It is unless the file says no.
     pub guarded: Option<bool>,
     /// The Vault, if it is not Balancer's own.
@@ -156,9 +156,9 @@ impl PoolFile {
         let shape = shape.context("`curve` is missing")?;
 
         let (vault, venue) =
-            (file.optional("vault", str::parse::<Vault>)?, file.optional("venue", Vault::of_venue)?);
+            (file.optional("vault", str::parse::<VenueKind>)?, file.optional("venue", VenueKind::of_venue)?);
         ensure!(vault.is_none() || venue.is_none(), "give `venue` in place of `vault`, not both");
-        let vault = vault.or(venue).unwrap_or(Vault::V2);
+        let vault = vault.or(venue).unwrap_or(VenueKind::V2);
         let swap_fee = file.required("fee", |text| {
             let swap_fee = parse_fraction(text)?;
             vault.check_swap_fee(swap_fee).map(|()| swap_fee)
@@ -170,7 +170,7 @@ impl PoolFile {
         let addresses = file.table("addresses")?;
         let guarded = file.optional("guarded", parse_flag)?;
         let helper = if guarded == Some(false) { "factory" } else { "kernel" };
-        if vault == Vault::V4 {
+        if vault == VenueKind::UNISWAP {
             ensure!(guarded != Some(false), "a pool on Uniswap v4 is always guarded");
             addresses.allow(&["vault", "router", helper])?;
         } else {

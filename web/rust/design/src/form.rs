@@ -11,7 +11,7 @@ use clp_pool::{
         pool_file::parse_text,
     },
     network::EXAMPLE_TOKENS,
-    venue::Vault,
+    venue::VenueKind,
 };
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
@@ -127,7 +127,7 @@ impl Form {
         let (form, mut problems) = (self.normal(), Problems::default());
         let (Some(curve), Some(vault)) = (
             problems.required("curve", &form.curve, Shape::parse),
-            problems.required("venue", &form.venue, Vault::of_venue),
+            problems.required("venue", &form.venue, VenueKind::of_venue),
         ) else {
             return Err(problems);
         };
@@ -159,7 +159,7 @@ impl Form {
             name: problems.optional("name", &form.name, parse_text),
             symbol: problems.optional("symbol", &form.symbol, parse_text),
             vault,
-            names_venue: vault == Vault::V4,
+            names_venue: vault == VenueKind::UNISWAP,
             curve,
             fee: form.fee.trim().to_owned(),
             shape: shape.into_iter().map(|(key, text)| (key, text.trim().to_owned())).collect(),

@@ -14,7 +14,7 @@ use clp_pool::{
     network::ARB_WASM,
     state::{curve_id, params_json, valid_params},
     storage::{Fields, Words, is_program},
-    venue::Vault,
+    venue::VenueKind,
 };
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
@@ -57,14 +57,14 @@ fn read(node: &Node, pool: Address, time: u64) -> Result<Value> {
     // A swap needs any one of the programs.
     let (programs, venue, vault, params, books) = if let Some(hook) = hook? {
         let (params, books) = (hook_params(node, pool), hook_books(node, pool));
-        (vec![hook.kernel], Vault::V4, hook.poolManager, params?.with_context(no_pool)?, books?)
+        (vec![hook.kernel], VenueKind::UNISWAP, hook.poolManager, params?.with_context(no_pool)?, books?)
     } else {
         let programs =
             front?.map(|front| vec![front.kernel, front.program]).or(is_program(&code).then(|| vec![pool]));
         let (programs, params) = programs.zip(words.params()).with_context(no_pool)?;
         let vault = words.address(Slot::Vault);
         let books = match words.vault() {
-            Vault::V2 => v2_books(node, vault, words.pool_id(pool), &words, time),
+            VenueKind::V2 => v2_books(node, vault, words.pool_id(pool), &words, time),
             _ => v3_books(node, vault, pool),
         };
         (programs, words.vault(), vault, params, books?)
@@ -99,7 +99,7 @@ fn read(node: &Node, pool: Address, time: u64) -> Result<Value> {
         "rates": strings(&tokens.iter().map(Token::rate).collect::<Vec<_>>()),
         "has_rate_provider": tokens.iter().map(Token::has_rate).collect::<Vec<_>>(),
         "swap_fee": books.swap_fee.to_string(),
-        "vault": if venue == Vault::V3 { 3 } else { 2 },
+        "vault": if venue == VenueKind::V3 { 3 } else { 2 },
     }))
 }
 
