@@ -8,15 +8,18 @@ use clap::Args;
 use clp_client::{
     Address, Client, Step,
     deploy::{KeylessDeployment, create2_address, create2_step},
-    input::{number::parse_address, record::Record, text},
+    input::{
+        number::parse_address,
+        record::{Record, load_json, save_json},
+    },
     network::{CREATE2_DEPLOYER, chain_title},
 };
 use serde::{Deserialize, Serialize};
 
 use super::send::SendArgs;
 use crate::{
-    artifacts::{self, V2Contracts},
-    output::{Report, note, write_atomically},
+    artifacts::{self, Artifact, V2Contracts},
+    output::{Report, note},
 };
 
 /// The version of [`VaultRecord`]'s format.
@@ -69,17 +72,13 @@ impl VaultRecord {
         if !path.exists() {
             return Ok(None);
         }
-        let parse = || -> Result<Self> {
-            let value: serde_json::Value = serde_json::from_str(&text::read(path, 64 << 10)?)?;
-            ensure!(
-                value["version"] == VERSION,
-                "this clp reads version {VERSION}, not {}",
-                value["version"]
-            );
-            ensure!(value["chain_id"] == client.chain_id, "it is not for {}", chain_title(client.chain_id));
-            Ok(serde_json::from_value(value)?)
-        };
-        let record = parse().with_context(|| format!("the Vault's record {}", path.display()))?;
+        let subject = format!("the Vault's record {}", path.display());
+        let record: Self = load_json(path, VERSION).context(subject.clone())?;
+        ensure!(
+            record.chain_id == client.chain_id,
+            "{subject}: it is not for {}",
+            chain_title(client.chain_id)
+        );
         // A development chain forgets its contracts when it restarts.
         Ok(client.has_code(record.vault)?.then_some(record))
     }
@@ -120,7 +119,7 @@ impl DeployBalancer {
             // The addresses are known already, and a record that cannot be written must show before anything is paid.
             if !self.send.dry_run {
                 let path = VaultRecord::name(client.chain_id);
-                write_atomically(&path, (serde_json::to_string_pretty(&record)? + "\n").as_bytes())?;
+                save_json(&path, &record)?;
                 report.line("record", format!("{}, where `clp deploy` finds the Vault", path.display()));
             }
             self.send.execute(client, &steps, &mut report)?;
@@ -130,27 +129,22 @@ impl DeployBalancer {
     }
 
     /// The addresses, and the contracts in the order of their deployment.
-    fn plan(&self, client: &Client, report: &mut Report) -> Result<(VaultRecord, [Contract; 3])> {
+    fn plan(&self, client: &Client, report: &mut Report) -> Result<(VaultRecord, Vec<Contract>)> {
         let (admin, weth) = (self.admin.unwrap_or(client.account), self.weth.unwrap_or_default());
         ensure!(self.weth.is_none() || client.has_code(weth)?, "--weth: there is no contract at {weth}");
         let contracts = V2Contracts::load()?;
-        let authorizer_code = [&contracts.authorizer.bytecode[..], &admin.abi_encode()].concat();
-        let authorizer = create2_address(&authorizer_code);
-        let vault_code =
-            [&contracts.vault.bytecode[..], &V2Contracts::vault_arguments(authorizer, weth)].concat();
-        let vault = create2_address(&vault_code);
-        let queries_code = [&contracts.queries.bytecode[..], &vault.abi_encode()].concat();
-        let queries = create2_address(&queries_code);
-
-        let record = VaultRecord {
-            version: VERSION,
-            chain_id: client.chain_id,
-            vault,
-            authorizer,
-            queries,
-            admin,
-            weth,
+        let mut planned = Vec::new();
+        let mut add = |name: &'static str, artifact: &Artifact, arguments: Vec<u8>| {
+            let code = [&artifact.bytecode[..], &arguments].concat();
+            planned.push((name, code.clone()));
+            create2_address(&code)
         };
+        let authorizer = add("the authorizer", &contracts.authorizer, admin.abi_encode());
+        let vault = add("the Vault", &contracts.vault, V2Contracts::vault_arguments(authorizer, weth));
+        let queries = add("BalancerQueries", &contracts.queries, vault.abi_encode());
+
+        let chain_id = client.chain_id;
+        let record = VaultRecord { version: VERSION, chain_id, vault, authorizer, queries, admin, weth };
         let path = VaultRecord::name(client.chain_id);
         if let Some(other) = VaultRecord::load(&path, client)?.filter(|other| *other != record) {
             bail!(
@@ -168,14 +162,7 @@ impl DeployBalancer {
             "its powers",
             "protocol fees, pausing pools, pausing the Vault in its first 90 days, and approving relayers",
         );
-        Ok((
-            record,
-            [
-                ("the authorizer", authorizer_code),
-                ("the Vault", vault_code),
-                ("BalancerQueries", queries_code),
-            ],
-        ))
+        Ok((record, planned))
     }
 
     /// It returns whether the deployer is there now.

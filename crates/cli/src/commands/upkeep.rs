@@ -115,13 +115,11 @@ impl Keepalive {
                 match program.keepalive_step(client) {
                     Ok(Some(step)) => steps.push(step),
                     Ok(None) => {
-                        _ = report.line(
+                        let title = program.role.title();
+                        report.line(
                             "not yet due",
-                            format!(
-                                "the chain does not renew the {} while it is young",
-                                program.role.title()
-                            ),
-                        )
+                            format!("the chain does not renew the {title} while it is young"),
+                        );
                     }
                     Err(error) if program.is_vital => failure = Some(error),
                     Err(error) => warn(error),

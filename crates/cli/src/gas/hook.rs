@@ -49,7 +49,7 @@ pub fn replay(kind: CurveKind, cached: bool, profile: bool) -> Result<Vec<(&'sta
     };
     // A hook's protocol fee is fixed, so the later steps run on a hook of their own.
     let ((with_fee, _), (mut pool, mut steps)) = (launch(ONE >> 1)?, launch(U256::ZERO)?);
-    for &(step, action) in scenario::steps(VenueKind::UNISWAP) {
+    for (step, action) in scenario::steps(VenueKind::UNISWAP) {
         if step == scenario::FIRST_STEP_WITH_PROTOCOL_FEE {
             pool = with_fee.clone();
         }

@@ -6,10 +6,13 @@ pub mod scenario;
 
 use alloy::{
     primitives::{Address, Bytes, U64, U256},
-    sol_types::SolCall,
+    sol_types::{SolCall, SolType},
 };
 use anyhow::Result;
-use clp_abi::{IPool, external::IRouter};
+use clp_abi::{
+    IPool::{approveCall, transferCall},
+    external::IRouter::*,
+};
 use clp_client::{
     Client, Receipt, Tx,
     live::LivePool,
@@ -17,7 +20,7 @@ use clp_client::{
     venue::VenueKind,
 };
 use clp_devnode::Config;
-use clp_math::{CurveKind, ONE, Swap};
+use clp_math::{CurveKind, ONE, Swap, SwapKind};
 pub use profile::profile;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -153,9 +156,9 @@ fn replay(
 
     let (pool, router) = (sandbox.pool(address)?, sandbox.addresses.router);
     if vault == VenueKind::V3 {
-        client.send(&Tx::call(address, &IPool::approveCall { spender: router, amount: U256::MAX }))?;
+        client.send(&Tx::call(address, &approveCall { spender: router, amount: U256::MAX }))?;
     }
-    for &(step, action) in scenario::steps(vault) {
+    for (step, action) in scenario::steps(vault) {
         if step == scenario::FIRST_STEP_WITH_PROTOCOL_FEE {
             sandbox.set_protocol_fee(ONE >> 1)?;
         }
@@ -167,61 +170,34 @@ fn replay(
 /// `pool` is as it was after its first deposit.
 fn transaction(pool: &LivePool, account: Address, router: Address, action: Action) -> Tx {
     let (tokens, shares, at) = (pool.books.tokens.clone(), pool.books.supply / U256::from(200), pool.address);
-    let (plenty, ten_thousand) = (U256::from(u128::MAX), ONE * U256::from(10_000));
+    let (plenty, amount) = (U256::from(u128::MAX), ONE * U256::from(10_000));
     let mut unbalanced = vec![U256::ZERO; tokens.len()];
-    unbalanced[0] = ten_thousand;
+    unbalanced[0] = amount;
+    let (first, data) = (tokens[0], Bytes::new());
     match action {
         Action::Swap(kind, token_in, token_out, amount) => {
-            let limit = if kind == clp_math::SwapKind::ExactIn { U256::ZERO } else { U256::MAX };
-            pool.venue.swap(
-                account,
-                &tokens,
-                &Swap { kind, token_in, token_out, amount: ONE * U256::from(amount) },
-                limit,
-                U256::MAX,
-            )
+            let limit = if kind == SwapKind::ExactIn { U256::ZERO } else { U256::MAX };
+            let swap = Swap { kind, token_in, token_out, amount: ONE * U256::from(amount) };
+            pool.venue.swap(account, &tokens, &swap, limit, U256::MAX)
         }
         Action::Join => pool.venue.join(account, &tokens, shares, &vec![plenty; tokens.len()]),
         Action::Exit => pool.venue.exit(account, &tokens, shares, &vec![U256::ZERO; tokens.len()]),
-        Action::Transfer => {
-            Tx::call(at, &IPool::transferCall { to: Address::repeat_byte(0x11), amount: U256::ONE })
+        Action::Transfer => Tx::call(at, &transferCall { to: Address::repeat_byte(0x11), amount: U256::ONE }),
+        Action::AddUnbalanced => {
+            call::<addLiquidityUnbalancedCall>(router, (at, unbalanced, U256::ZERO, false, data))
         }
-        Action::AddUnbalanced => Tx::call(
-            router,
-            &IRouter::addLiquidityUnbalancedCall::new((at, unbalanced, U256::ZERO, false, Bytes::new())),
-        ),
-        Action::AddSingleExactOut => Tx::call(
-            router,
-            &IRouter::addLiquiditySingleTokenExactOutCall::new((
-                at,
-                tokens[0],
-                plenty,
-                shares,
-                false,
-                Bytes::new(),
-            )),
-        ),
-        Action::RemoveSingleExactIn => Tx::call(
-            router,
-            &IRouter::removeLiquiditySingleTokenExactInCall::new((
-                at,
-                shares,
-                tokens[0],
-                U256::ONE,
-                false,
-                Bytes::new(),
-            )),
-        ),
-        Action::RemoveSingleExactOut => Tx::call(
-            router,
-            &IRouter::removeLiquiditySingleTokenExactOutCall::new((
-                at,
-                plenty,
-                tokens[0],
-                ten_thousand,
-                false,
-                Bytes::new(),
-            )),
-        ),
+        Action::AddSingleExactOut => {
+            call::<addLiquiditySingleTokenExactOutCall>(router, (at, first, plenty, shares, false, data))
+        }
+        Action::RemoveSingleExactIn => {
+            call::<removeLiquiditySingleTokenExactInCall>(router, (at, shares, first, U256::ONE, false, data))
+        }
+        Action::RemoveSingleExactOut => {
+            call::<removeLiquiditySingleTokenExactOutCall>(router, (at, plenty, first, amount, false, data))
+        }
     }
+}
+
+fn call<C: SolCall>(to: Address, arguments: <C::Parameters<'_> as SolType>::RustType) -> Tx {
+    Tx::call(to, &C::new(arguments))
 }

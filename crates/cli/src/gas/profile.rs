@@ -14,16 +14,11 @@ const INK_PER_GAS: f64 = 10_000.0;
 /// The gas of a step's pool frames, cached, by cause and most costly first: the entry, each host call
 /// with the gas that it bought, and each function's own operators.
 pub fn profile(vault: VenueKind, guarded: bool, kind: CurveKind, step: &str) -> Result<Vec<(String, f64)>> {
-    let names = || {
-        ["create", "init"]
-            .into_iter()
-            .chain(scenario::steps(vault).iter().map(|step| step.0))
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
+    let names: Vec<_> = scenario::steps(vault).iter().map(|step| step.0).collect();
     let measured = replay(vault, guarded, kind, true, true)?.into_iter().find(|measured| measured.0 == step);
-    let (_, measurement) = measured
-        .with_context(|| format!("V{} has no step {step:?}; its steps are {}", vault as u8, names()))?;
+    let (_, measurement) = measured.with_context(|| {
+        format!("V{} has no step {step:?}; its steps are create, init, {}", vault as u8, names.join(", "))
+    })?;
 
     let mut causes: BTreeMap<String, f64> = BTreeMap::new();
     let (mut pending, mut runs): (Vec<&Value>, _) = (measurement.frames.iter().collect(), Vec::new());

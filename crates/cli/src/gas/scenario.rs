@@ -57,11 +57,11 @@ pub fn params(kind: CurveKind) -> Params {
 }
 
 /// The steps after `create` and `init`.
-pub fn steps(vault: VenueKind) -> &'static [(&'static str, Action)] {
-    if vault == VenueKind::V3 { V3_STEPS } else { V2_STEPS }
+pub fn steps(vault: VenueKind) -> Vec<(&'static str, Action)> {
+    [COMMON_STEPS, vault.pick(V2_STEPS, V3_STEPS, V2_STEPS), &[("bptTransfer", Transfer)]].concat()
 }
 
-const V2_STEPS: &[(&str, Action)] = &[
+const COMMON_STEPS: &[(&str, Action)] = &[
     ("swapGivenIn", Swap(ExactIn, 0, 1, 1_000)),
     ("swapGivenOut", Swap(ExactOut, 0, 1, 1_000)),
     ("swapGivenInReverse", Swap(ExactIn, 1, 0, 1_000)),
@@ -70,6 +70,9 @@ const V2_STEPS: &[(&str, Action)] = &[
     ("swapGivenInOffCentre", Swap(ExactIn, 0, 1, 1_000)),
     ("join", Join),
     ("exit", Exit),
+];
+
+const V2_STEPS: &[(&str, Action)] = &[
     ("churn1", Swap(ExactIn, 1, 0, 100_000)),
     ("churn2", Swap(ExactIn, 0, 1, 100_000)),
     ("joinFee50First", Join),
@@ -81,23 +84,13 @@ const V2_STEPS: &[(&str, Action)] = &[
     ("exitFee50", Exit),
     ("churn7", Swap(ExactIn, 1, 0, 100_000)),
     ("churn8", Swap(ExactIn, 0, 1, 100_000)),
-    ("bptTransfer", Transfer),
 ];
 
 const V3_STEPS: &[(&str, Action)] = &[
-    ("swapGivenIn", Swap(ExactIn, 0, 1, 1_000)),
-    ("swapGivenOut", Swap(ExactOut, 0, 1, 1_000)),
-    ("swapGivenInReverse", Swap(ExactIn, 1, 0, 1_000)),
-    ("swapGivenOutReverse", Swap(ExactOut, 1, 0, 1_000)),
-    ("swapLarge", Swap(ExactIn, 0, 1, 200_000)),
-    ("swapGivenInOffCentre", Swap(ExactIn, 0, 1, 1_000)),
-    ("join", Join),
-    ("exit", Exit),
     ("addUnbalanced", AddUnbalanced),
     ("removeSingleExactIn", RemoveSingleExactIn),
     ("addSingleExactOut", AddSingleExactOut),
     ("removeSingleExactOut", RemoveSingleExactOut),
-    ("bptTransfer", Transfer),
 ];
 
 /// The Solidity pool's gas for a step: its frames, and the whole transaction.

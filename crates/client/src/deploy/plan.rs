@@ -251,22 +251,8 @@ fn first_state(
         .zip(&file.tokens)
         .map(|(asset, entry)| agreed(asset, entry, warnings))
         .collect::<Result<Vec<_>>>()?;
-    Ok(PoolState {
-        name: file.name.clone(),
-        vault: file.vault,
-        params: file.params,
-        curve: file.params.build()?,
-        tokens: priced_tokens(&assets, &rates)?,
-        balances: file
-            .tokens
-            .iter()
-            .zip(&assets)
-            .map(|(entry, asset)| entry.deposit_raw(asset))
-            .collect::<Result<_>>()?,
-        assets,
-        swap_fee: file.swap_fee,
-        order: file.order.clone(),
-    })
+    let tokens = priced_tokens(&assets, &rates)?;
+    file.state_with(assets, tokens)
 }
 
 /// The token as the chain has it, which must agree with the file.

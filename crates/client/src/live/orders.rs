@@ -66,16 +66,10 @@ impl LivePool {
             SwapKind::ExactIn => (slippage.least(quoted)?, swap.amount, swap.amount),
             SwapKind::ExactOut => (slippage.most(quoted)?, quoted, slippage.most(quoted)?),
         };
-        let mut steps = self.venue.payment_steps(
-            client,
-            &[Payment { asset: &self.assets[swap.token_in], needed, most }],
-            deadline,
-        )?;
-        steps.push(Step::new(
-            "swap",
-            self.venue.swap(client.account, &self.books.tokens, swap, limit, deadline),
-            300_000,
-        ));
+        let payment = Payment { asset: &self.assets[swap.token_in], needed, most };
+        let mut steps = self.venue.payment_steps(client, &[payment], deadline)?;
+        let tx = self.venue.swap(client.account, &self.books.tokens, swap, limit, deadline);
+        steps.push(Step::new("swap", tx, 300_000));
         Ok(Order { quoted, limit, steps })
     }
 
@@ -123,11 +117,8 @@ impl LivePool {
                 decimal(room)
             );
         }
-        steps.push(Step::new(
-            "join",
-            self.venue.join_by(client.account, &self.books.tokens, shares, &limit, deadline),
-            400_000,
-        ));
+        let tx = self.venue.join_by(client.account, &self.books.tokens, shares, &limit, deadline);
+        steps.push(Step::new("join", tx, 400_000));
         Ok(Order { quoted, limit, steps })
     }
 

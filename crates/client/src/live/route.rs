@@ -113,11 +113,8 @@ impl Route {
             let owed = (*limit).max(I256::ZERO).into_raw();
             Payment { asset, needed: owed, most: owed }
         };
-        let mut steps = first.venue.payment_steps(
-            client,
-            &self.assets.iter().zip(&limit).map(payment).collect::<Vec<_>>(),
-            deadline,
-        )?;
+        let payments: Vec<_> = self.assets.iter().zip(&limit).map(payment).collect();
+        let mut steps = first.venue.payment_steps(client, &payments, deadline)?;
         steps.push(Step::new("swap", tx, 150_000 * (1 + legs.len() as u64)));
         Ok(Order { quoted: self.net.clone(), limit, steps })
     }

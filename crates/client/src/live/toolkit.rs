@@ -145,16 +145,9 @@ impl Toolkit {
         steps.push(if self.guarded {
             create2_step(client, "deploy the factory", &self.factory_init_code())?
         } else {
-            let call = IFactory::deployFactoryCall::from((
-                self.vault_address,
-                self.vault as u8,
-                self.program.address,
-            ));
-            Step::new(
-                "deploy the factory",
-                Tx::call(self.helper.address, &call),
-                200_000 + 218 * self.helper.code.len() as u64,
-            )
+            let arguments = (self.vault_address, self.vault as u8, self.program.address);
+            let tx = Tx::call(self.helper.address, &IFactory::deployFactoryCall::from(arguments));
+            Step::new("deploy the factory", tx, 200_000 + 218 * self.helper.code.len() as u64)
         });
         Ok(steps)
     }

@@ -49,26 +49,15 @@ pub(crate) fn programs_at(client: &Client, address: Address) -> Result<Vec<(Role
 pub fn needed(client: &Client, location: &Location) -> Result<Vec<Needed>> {
     let mut programs = programs_at(client, location.address)?;
     let vital = programs.len();
-    programs.extend(
-        location
-            .record
-            .as_ref()
-            .filter(|record| !record.guarded)
-            .map(|record| (Role::Factory, record.factory)),
-    );
+    let plain = location.record.as_ref().filter(|record| !record.guarded);
+    programs.extend(plain.map(|record| (Role::Factory, record.factory)));
     let states = programs.iter().map(|&(_, address)| (query::code(address), Liveness::query(address)));
     let mut needed = Vec::new();
     for (&(role, address), (code, liveness)) in programs.iter().zip(client.read(states.collect::<Vec<_>>())?)
     {
         let (code_hash, liveness) = (keccak256(code?), Liveness::from_answer(client, liveness)?);
-        needed.push(Needed {
-            role,
-            address,
-            code_hash,
-            liveness,
-            cached: false,
-            is_vital: needed.len() < vital,
-        });
+        let is_vital = needed.len() < vital;
+        needed.push(Needed { role, address, code_hash, liveness, cached: false, is_vital });
     }
     let flags = needed.iter().map(|program| {
         view(ARB_WASM_CACHE, IArbWasmCache::codehashIsCachedCall { codehash: program.code_hash })

@@ -37,114 +37,56 @@ impl OnChain<Client> for VenueKind {
     }
 }
 
-/// One pool's place of trade. Each method is that of [`Reading`], [`Trading`] or [`Creating`] with the same name.
-#[allow(missing_docs, reason = "those traits describe the methods")]
-pub trait Venue: Debug + Send + Sync {
-    fn kind(&self) -> VenueKind;
-    fn place(&self) -> Place;
-    fn books(&self, client: &Client) -> Result<Books>;
-    fn shares_of(&self, client: &Client, account: Address) -> Result<U256>;
-    fn swap(&self, account: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx;
-    fn route(
-        &self,
-        from: Address,
-        tokens: &[Address],
-        legs: Legs,
-        limits: &[I256],
-        until: U256,
-    ) -> Result<Tx>;
-    fn first_join(&self, account: Address, tokens: &[Address], amounts: &[U256]) -> Tx;
-    fn join(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256]) -> Tx;
-    fn join_by(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256], _until: U256) -> Tx {
-        self.join(account, tokens, shares, most)
-    }
-    fn exit(&self, account: Address, tokens: &[Address], shares: U256, least: &[U256]) -> Tx;
-    fn payment_steps(&self, client: &Client, payments: &[Payment], deadline: U256) -> Result<Vec<Step>>;
-    fn deposit_steps(&self, client: &Client, payments: &[Payment], deadline: U256) -> Result<Vec<Step>> {
-        self.payment_steps(client, payments, deadline)
-    }
-    fn exit_steps(&self, client: &Client, pool: &LivePool, shares: U256, min: &[U256]) -> Result<Vec<Step>>;
-    fn change(&self, pool: &LivePool, change: Change) -> Result<Tx>;
-    fn encoded_controls(&self, new: &NewPool) -> Vec<u8>;
-    fn initialization(&self, new: &NewPool) -> Bytes;
-    fn factory_salt(&self, new: &NewPool) -> B256 {
-        new.salt()
-    }
-    fn creation(&self, new: &NewPool) -> Tx;
-    fn settings(&self, new: &NewPool) -> Settings;
-    fn admit(&self, client: &Client, new: &NewPool) -> Result<Place>;
-    fn first_supply(&self, pool: &PoolState) -> (clp_math::Result<U256>, usize);
+/// Declares [`Venue`], with any default body, and implements each method by what follows its `=`.
+macro_rules! venue {
+    ($(fn $name:ident $arguments:tt -> $result:ty $({ $default:expr })? = $body:expr;)*) => {
+        /// One pool's place of trade. Each method is the like one of [`Reading`], [`Trading`] or [`Creating`].
+        #[allow(missing_docs, unused_variables, reason = "those traits describe the methods")]
+        pub trait Venue: Debug + Send + Sync {
+            $(venue!(@declare fn $name $arguments -> $result $({ $default })?);)*
+        }
+
+        impl<T: Reading + Trading + Creating + Debug + Send + Sync> Venue for T {
+            $(fn $name $arguments -> $result { $body })*
+        }
+    };
+    (@declare fn $name:ident $arguments:tt -> $result:ty) => { fn $name $arguments -> $result; };
+    (@declare $($method:tt)*) => { $($method)* };
 }
 
-impl<T: Reading + Trading + Creating + Debug + Send + Sync> Venue for T {
-    fn kind(&self) -> VenueKind {
-        Reading::kind(self)
-    }
-    fn place(&self) -> Place {
-        Reading::place(self)
-    }
-    fn books(&self, client: &Client) -> Result<Books> {
-        Reading::books(self, client)
-    }
-    fn shares_of(&self, client: &Client, account: Address) -> Result<U256> {
-        Reading::shares_of(self, client, account)
-    }
-    fn swap(&self, account: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx {
-        Trading::swap(self, account, tokens, swap, limit, deadline)
-    }
-    fn route(
-        &self,
-        from: Address,
-        tokens: &[Address],
-        legs: Legs,
-        limits: &[I256],
-        until: U256,
-    ) -> Result<Tx> {
-        Trading::route(self, from, tokens, legs, limits, until)
-    }
-    fn first_join(&self, account: Address, tokens: &[Address], amounts: &[U256]) -> Tx {
-        Trading::first_join(self, account, tokens, amounts)
-    }
-    fn join(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256]) -> Tx {
-        Trading::join(self, account, tokens, shares, most, U256::MAX)
-    }
-    fn join_by(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256], until: U256) -> Tx {
-        Trading::join(self, account, tokens, shares, most, until)
-    }
-    fn exit(&self, account: Address, tokens: &[Address], shares: U256, least: &[U256]) -> Tx {
-        Trading::exit(self, account, tokens, shares, least, U256::MAX)
-    }
-    fn payment_steps(&self, client: &Client, payments: &[Payment], deadline: U256) -> Result<Vec<Step>> {
-        Trading::payment_steps(self, client, payments, deadline)
-    }
-    fn deposit_steps(&self, client: &Client, payments: &[Payment], deadline: U256) -> Result<Vec<Step>> {
-        Trading::deposit_steps(self, client, payments, deadline)
-    }
-    fn exit_steps(&self, client: &Client, pool: &LivePool, shares: U256, min: &[U256]) -> Result<Vec<Step>> {
-        Trading::exit_steps(self, client, pool.standing(), shares, min)
-    }
-    fn change(&self, pool: &LivePool, change: Change) -> Result<Tx> {
-        Trading::change(self, pool.standing(), change)
-    }
-    fn encoded_controls(&self, new: &NewPool) -> Vec<u8> {
-        Creating::encoded_controls(self, new.blueprint())
-    }
-    fn initialization(&self, new: &NewPool) -> Bytes {
-        Creating::initialization(self, new.blueprint())
-    }
-    fn factory_salt(&self, new: &NewPool) -> B256 {
-        new.factory_salt()
-    }
-    fn creation(&self, new: &NewPool) -> Tx {
-        Creating::creation(self, new.blueprint(), new.factory_salt())
-    }
-    fn settings(&self, new: &NewPool) -> Settings {
-        Creating::settings(self, new.blueprint())
-    }
-    fn admit(&self, client: &Client, new: &NewPool) -> Result<Place> {
-        Creating::admit(self, client, new.blueprint())
-    }
-    fn first_supply(&self, pool: &PoolState) -> (clp_math::Result<U256>, usize) {
-        (Creating::first_supply(self, pool), Reading::kind(self).balance_bits())
-    }
+venue! {
+    fn kind(&self) -> VenueKind = Reading::kind(self);
+    fn place(&self) -> Place = Reading::place(self);
+    fn books(&self, client: &Client) -> Result<Books> = Reading::books(self, client);
+    fn shares_of(&self, client: &Client, account: Address) -> Result<U256>
+        = Reading::shares_of(self, client, account);
+    fn swap(&self, account: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx
+        = Trading::swap(self, account, tokens, swap, limit, deadline);
+    fn route(&self, from: Address, tokens: &[Address], legs: Legs, limits: &[I256], until: U256) -> Result<Tx>
+        = Trading::route(self, from, tokens, legs, limits, until);
+    fn first_join(&self, account: Address, tokens: &[Address], amounts: &[U256]) -> Tx
+        = Trading::first_join(self, account, tokens, amounts);
+    fn join(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256]) -> Tx
+        = Trading::join(self, account, tokens, shares, most, U256::MAX);
+    fn join_by(&self, account: Address, tokens: &[Address], shares: U256, most: &[U256], until: U256) -> Tx { self.join(account, tokens, shares, most) }
+        = Trading::join(self, account, tokens, shares, most, until);
+    fn exit(&self, account: Address, tokens: &[Address], shares: U256, least: &[U256]) -> Tx
+        = Trading::exit(self, account, tokens, shares, least, U256::MAX);
+    fn payment_steps(&self, client: &Client, payments: &[Payment], deadline: U256) -> Result<Vec<Step>>
+        = Trading::payment_steps(self, client, payments, deadline);
+    fn deposit_steps(&self, client: &Client, payments: &[Payment], deadline: U256) -> Result<Vec<Step>> { self.payment_steps(client, payments, deadline) }
+        = Trading::deposit_steps(self, client, payments, deadline);
+    fn exit_steps(&self, client: &Client, pool: &LivePool, shares: U256, min: &[U256]) -> Result<Vec<Step>>
+        = Trading::exit_steps(self, client, pool.standing(), shares, min);
+    fn change(&self, pool: &LivePool, change: Change) -> Result<Tx>
+        = Trading::change(self, pool.standing(), change);
+    fn encoded_controls(&self, new: &NewPool) -> Vec<u8> = Creating::encoded_controls(self, new.blueprint());
+    fn initialization(&self, new: &NewPool) -> Bytes = Creating::initialization(self, new.blueprint());
+    fn factory_salt(&self, new: &NewPool) -> B256 { new.salt() } = new.factory_salt();
+    fn creation(&self, new: &NewPool) -> Tx = Creating::creation(self, new.blueprint(), new.factory_salt());
+    fn settings(&self, new: &NewPool) -> Settings = Creating::settings(self, new.blueprint());
+    fn admit(&self, client: &Client, new: &NewPool) -> Result<Place>
+        = Creating::admit(self, client, new.blueprint());
+    fn first_supply(&self, pool: &PoolState) -> (clp_math::Result<U256>, usize)
+        = (Creating::first_supply(self, pool), Reading::kind(self).balance_bits());
 }

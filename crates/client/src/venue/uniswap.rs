@@ -131,13 +131,8 @@ impl UniswapV4 {
             .extend((!value.is_zero()).then(|| (SWEEP, (Address::ZERO, account, U256::ZERO).abi_encode())));
         let (commands, inputs): (Vec<u8>, _) =
             commands.into_iter().map(|(code, data)| (code, Bytes::from(data))).unzip();
-        Tx {
-            value,
-            ..Tx::call(
-                self.router(),
-                &IUniversalRouter::executeCall { commands: commands.into(), inputs, deadline },
-            )
-        }
+        let call = IUniversalRouter::executeCall { commands: commands.into(), inputs, deadline };
+        Tx { value, ..Tx::call(self.router(), &call) }
     }
 
     /// Checks that the Router is this PoolManager's, before it is trusted with tokens.
@@ -226,26 +221,16 @@ impl Trading for UniswapV4 {
         let (mut actions, mut credit) = (Vec::new(), vec![I256::ZERO; tokens.len()]);
         for (place, leg) in legs {
             // Zero tells the Router to pass on all that it has been paid of a token, so slippage carries through.
-            let amount = if credit[leg.asset_in] == I256::from_raw(leg.amount_in) {
-                U256::ZERO
-            } else {
-                leg.amount_in
-            };
-            actions.push(single(
-                place.pool,
-                SwapKind::ExactIn,
-                tokens[leg.asset_in],
-                tokens[leg.asset_out],
-                amount,
-            ));
+            let takes_all = credit[leg.asset_in] == I256::from_raw(leg.amount_in);
+            let amount = if takes_all { U256::ZERO } else { leg.amount_in };
+            let (token_in, token_out) = (tokens[leg.asset_in], tokens[leg.asset_out]);
+            actions.push(single(place.pool, SwapKind::ExactIn, token_in, token_out, amount));
             credit[leg.asset_in] -= I256::from_raw(leg.amount_in);
             credit[leg.asset_out] += I256::from_raw(leg.amount_out);
         }
         for (&token, limit) in tokens.iter().zip(limits) {
-            actions.push((
-                if limit.is_positive() { SETTLE_ALL } else { TAKE_ALL },
-                (token, limit.unsigned_abs()).abi_encode(),
-            ));
+            let action = if limit.is_positive() { SETTLE_ALL } else { TAKE_ALL };
+            actions.push((action, (token, limit.unsigned_abs()).abi_encode()));
         }
         let owed: Vec<U256> = limits.iter().map(|&limit| limit.max(I256::ZERO).into_raw()).collect();
         Ok(self.execute(account, actions, ether(tokens, &owed), deadline))

@@ -129,11 +129,8 @@ impl BalancerV3 {
             unpriced.map_or(Ok(()), Err).with_context(|| {
                 format!("the V3 Vault needs rates for an exit, until its pause manager {manager} or Balancer's governance pauses the pool")
             })?;
-            return Ok(vec![Step::new(
-                "exit",
-                self.exit(Address::ZERO, &[], shares, least, U256::MAX),
-                400_000,
-            )]);
+            let exit = self.exit(Address::ZERO, &[], shares, least, U256::MAX);
+            return Ok(vec![Step::new("exit", exit, 400_000)]);
         }
         let enable = Tx::call(vault, &IVaultV3::enableRecoveryModeCall { pool });
         let exit = Tx::call(
@@ -229,16 +226,8 @@ impl Reading for BalancerV3 {
 
 impl Trading for BalancerV3 {
     fn swap(&self, _: Address, tokens: &[Address], swap: &Swap, limit: U256, deadline: U256) -> Tx {
-        let arguments = (
-            self.0.pool,
-            tokens[swap.token_in],
-            tokens[swap.token_out],
-            swap.amount,
-            limit,
-            deadline,
-            false,
-            Bytes::new(),
-        );
+        let (token_in, token_out) = (tokens[swap.token_in], tokens[swap.token_out]);
+        let arguments = (self.0.pool, token_in, token_out, swap.amount, limit, deadline, false, Bytes::new());
         match swap.kind {
             SwapKind::ExactIn => {
                 Tx::call(self.router(), &IRouter::swapSingleTokenExactInCall::from(arguments))
@@ -326,12 +315,8 @@ impl Creating for BalancerV3 {
     fn settings(&self, new: Blueprint) -> Settings {
         let V3Controls { pauseManager, swapFeeManager, poolCreator, hooks, .. } = controls(new);
         let yield_fees = token_configs(new).iter().any(|token| token.paysYieldFees);
-        settings(
-            (pauseManager, swapFeeManager, poolCreator).into(),
-            hooks,
-            liquidity_management(new),
-            yield_fees,
-        )
+        let roles = (pauseManager, swapFeeManager, poolCreator).into();
+        settings(roles, hooks, liquidity_management(new), yield_fees)
     }
 
     fn admit(&self, client: &Client, new: Blueprint) -> Result<Place> {

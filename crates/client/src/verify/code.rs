@@ -25,6 +25,7 @@ use crate::{
 };
 
 const VAULTS: [VenueKind; 2] = [VenueKind::V2, VenueKind::V3];
+const ANY_RELEASE: &str = "this release or an earlier one";
 
 /// A pool whose own code is known.
 pub struct Code {
@@ -47,17 +48,13 @@ fn program(
     let code = client.code(address)?;
     let known =
         Known::of_code(client, &code)?.filter(|known| wanted.is_none_or(|wanted| known.program == wanted));
+    let (title, hash) = (
+        known.map(|known| known.program).or(wanted).map_or("program", |program| program.title),
+        keccak256(code),
+    );
     let detail = match known {
-        Some(known) => format!(
-            "{address} is the {} of {}, with code hash {}",
-            known.program.title,
-            known.release(),
-            keccak256(code)
-        ),
-        None => format!(
-            "{address} is not the {} of this release or an earlier one",
-            wanted.map_or("program", |wanted| wanted.title)
-        ),
+        Some(known) => format!("{address} is the {title} of {}, with code hash {hash}", known.release()),
+        None => format!("{address} is not the {title} of {ANY_RELEASE}"),
     };
     findings.note(subject, known.is_some(), detail);
     Ok(known)
@@ -95,16 +92,9 @@ pub fn check(client: &Client, location: &Location, findings: &mut Findings) -> R
     let front =
         VAULTS.into_iter().find_map(|vault| Some((vault, fronts::front(vault).immutables_in(&code)?)));
     let Some((vault, immutables)) = front else {
-        let subject = if record.is_some_and(|record| record.vault_version == VenueKind::UNISWAP as u8) {
-            "hook"
-        } else {
-            "front"
-        };
-        findings.note(
-            subject,
-            false,
-            format!("{address} is not the {subject} of this release or an earlier one"),
-        );
+        let is_hook = record.is_some_and(|record| record.vault_version == VenueKind::UNISWAP as u8);
+        let subject = if is_hook { "hook" } else { "front" };
+        findings.note(subject, false, format!("{address} is not the {subject} of {ANY_RELEASE}"));
         return Ok(None);
     };
     findings.note("front", true, format!("{address} is the V{} front of this release", vault as u8));
@@ -128,11 +118,8 @@ fn guarded_factory(
     let made_it = fronts::factory(vault).immutables_in(&client.code(factory)?).is_some()
         && client.view(factory, IFactory::isPoolFromFactoryCall { pool })?;
     let verb = if made_it { "is" } else { "is not" };
-    findings.note(
-        "factory",
-        made_it,
-        format!("{factory} {verb} a factory of this release that made the pool"),
-    );
+    let detail = format!("{factory} {verb} a factory of this release that made the pool");
+    findings.note("factory", made_it, detail);
     Ok(())
 }
 
@@ -157,11 +144,8 @@ impl Code {
             && words.header(header::RATED) == rated
             && (pool.venue.kind() == VenueKind::V3 || words.header(header::DECIMALS) == decimals);
         let verb = if is_right { "follow" } else { "do not follow" };
-        findings.note(
-            "stored constants",
-            is_right,
-            format!("they {verb} from the parameters and the tokens"),
-        );
+        let detail = format!("they {verb} from the parameters and the tokens");
+        findings.note("stored constants", is_right, detail);
 
         let provider = |index: usize| word_of(providers.get(index).copied().unwrap_or_default());
         let expected = BTreeMap::from([
@@ -178,11 +162,8 @@ impl Code {
             ("PROVIDER_2", provider(2)),
         ]);
         for (name, _) in self.immutables.iter().filter(|(name, value)| expected.get(*name) != Some(value)) {
-            findings.note(
-                "front",
-                false,
-                format!("its constant {name} does not follow from the pool's settings"),
-            );
+            let detail = format!("its constant {name} does not follow from the pool's settings");
+            findings.note("front", false, detail);
         }
         Ok(())
     }
@@ -197,11 +178,9 @@ impl Code {
             if let Some((named, used)) = named.zip(used)
                 && client.code(named)? != client.code(used)?
             {
-                findings.note(
-                    key,
-                    false,
-                    format!("the file names {named}, but the pool uses {used}, which has other code"),
-                );
+                let detail =
+                    format!("the file names {named}, but the pool uses {used}, which has other code");
+                findings.note(key, false, detail);
             }
         }
         Ok(())

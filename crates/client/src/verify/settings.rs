@@ -88,10 +88,7 @@ pub fn check(file: &PoolFile, record: &Record, pool: &LivePool, findings: &mut F
     // The chain keeps when the window ends, but not when it began.
     let (left, window) =
         (books.pause_window_end.saturating_sub(books.time), u64::from(file.controls.pause_window));
-    findings.note(
-        "pause_window_days",
-        left <= window,
-        format!("{} days are left, of the file's {}", left / 86_400, window / 86_400),
-    );
+    let detail = format!("{} days are left, of the file's {}", left / 86_400, window / 86_400);
+    findings.note("pause_window_days", left <= window, detail);
     Ok(())
 }

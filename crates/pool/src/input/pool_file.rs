@@ -197,7 +197,7 @@ impl PoolFile {
 
     /// The pool just after its first deposit, from the file alone.
     pub fn state(&self) -> Result<PoolState> {
-        let (mut assets, mut tokens, mut balances) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut assets, mut tokens) = (Vec::new(), Vec::new());
         for (index, entry) in self.tokens.iter().enumerate() {
             let symbol = entry
                 .symbol
@@ -208,10 +208,15 @@ impl PoolFile {
             ensure!(entry.rate.is_some() || entry.rate_provider.is_none(), "{}", missing("rate"));
             let asset = Asset::new(entry.address.unwrap_or_default(), symbol, decimals);
             tokens.push(Token::new(decimals, entry.rate)?);
-            balances.push(entry.deposit_raw(&asset)?);
             assets.push(asset);
         }
-        let (name, params) = (self.name.clone(), self.params);
+        self.state_with(assets, tokens)
+    }
+
+    /// The pool just after its first deposit, with these tokens.
+    pub fn state_with(&self, assets: Vec<Asset>, tokens: Vec<Token>) -> Result<PoolState> {
+        let deposits = self.tokens.iter().zip(&assets).map(|(entry, asset)| entry.deposit_raw(asset));
+        let (name, params, balances) = (self.name.clone(), self.params, deposits.collect::<Result<_>>()?);
         Ok(PoolState {
             name,
             vault: self.vault,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use alloy_primitives::{Address, B256};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
 use super::text::{self, write_atomically};
@@ -62,24 +62,28 @@ impl Record {
 
     /// Reads a record.
     pub fn load(path: &Path) -> Result<Self> {
-        let parse = |text: &str| -> Result<Self> {
-            let value: Value = serde_json::from_str(text).map_err(Error::invalid)?;
-            ensure!(
-                value["version"] == VERSION,
-                "this clp reads records of version {VERSION}, not {}",
-                value["version"]
-            );
-            serde_json::from_value(value).map_err(Error::invalid)
-        };
-        parse(&text::read(path, 64 << 10)?)
-            .with_context(|| format!("the deployment record {}", path.display()))
+        load_json(path, VERSION).with_context(|| format!("the deployment record {}", path.display()))
     }
 
     /// Writes the record, whole or not at all.
     pub fn save(&self, path: &Path) -> Result<()> {
-        write_atomically(
-            path,
-            format!("{}\n", serde_json::to_string_pretty(self).map_err(Error::invalid)?).as_bytes(),
-        )
+        save_json(path, self)
     }
+}
+
+/// Reads a record of any kind, which must have this `version`.
+pub fn load_json<T: DeserializeOwned>(path: &Path, version: u32) -> Result<T> {
+    let value: Value = serde_json::from_str(&text::read(path, 64 << 10)?).map_err(Error::invalid)?;
+    ensure!(
+        value["version"] == version,
+        "this clp reads records of version {version}, not {}",
+        value["version"]
+    );
+    serde_json::from_value(value).map_err(Error::invalid)
+}
+
+/// Writes a record of any kind, whole or not at all.
+pub fn save_json(path: &Path, record: &impl Serialize) -> Result<()> {
+    let text = serde_json::to_string_pretty(record).map_err(Error::invalid)?;
+    write_atomically(path, format!("{text}\n").as_bytes())
 }
