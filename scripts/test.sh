@@ -38,8 +38,9 @@ fi
 step "Clippy"
 cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 
-step "The client library builds without the features of the other crates"
-cargo check --locked -p clp-client
+step "The libraries build with each of their features alone"
+for features in "" storage chain; do cargo check --locked -p clp-client --no-default-features --features "$features"; done
+cargo check --locked -p clp-backtest --no-default-features
 
 step "Tests, on the release build"
 cargo test --locked --release --workspace

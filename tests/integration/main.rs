@@ -29,6 +29,7 @@ mod interfaces;
 mod kernel;
 mod math_contract;
 mod quotes;
+mod released_items;
 mod shares;
 mod stopped;
 mod v2_controls;

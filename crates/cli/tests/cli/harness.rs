@@ -84,10 +84,10 @@ impl Desk {
         format!("plain-{pool}")
     }
 
-    /// A node on which the first release has deployed its pools, with their files.
-    pub fn with_first_release() -> Self {
-        let desk = Self::with_node("--v3");
-        desk.add("v1");
+    /// A node on which an earlier release has deployed its pools, with their files.
+    pub fn with_release(folder: &str) -> Self {
+        let desk = Self::with_node("--v3 --uniswap");
+        desk.add(folder);
         for transaction in clp_oracle::json_lines(&desk.read("transactions.jsonl")) {
             desk.rpc("eth_sendTransaction", json!([transaction]));
         }

@@ -1,13 +1,11 @@
-//! What users stored and deployed with the first release.
+//! What users stored and deployed with earlier releases.
 
 use crate::harness::*;
 
-#[test]
-fn every_command_works_on_the_pools_of_the_first_release() {
-    let desk = Desk::with_first_release();
-    desk.rpc("evm_increaseTime", json!([100 * 86_400]));
-    desk.rpc("evm_mine", json!([]));
-    for (pool, other) in [(ECLP, "USDT"), (CLP3, "USDT"), (ECLP_V3, "DAI")] {
+/// Shows, verifies, trades, joins and renews each pool. It is given with a token other than USDC.
+fn use_pools(desk: &Desk, commit: &str, pools: &[(&str, &str)]) {
+    desk.wait(100);
+    for &(pool, other) in pools {
         let name = pool.replace("toml", "412346.deployment.json");
         let (stored, height) = (desk.read(&name), desk.height());
         let record: Value = serde_json::from_str(&stored).unwrap();
@@ -23,23 +21,43 @@ fn every_command_works_on_the_pools_of_the_first_release() {
         ] {
             assert_eq!(desk.json(&format!("{command} {address}")), desk.json(&format!("{command} {pool}")));
         }
-        assert!(desk.ok(&format!("verify {pool}")).contains("of the release of commit b502b4f"));
+        assert!(desk.ok(&format!("verify {pool}")).contains(&format!("of the release of commit {commit}")));
         let status = desk.json(&format!("status {name}"));
         assert_eq!((&status["program"], &status["curve"]), (&json!("active"), &record["curve"]));
         let swap = desk.json(&format!("swap {pool} {order} --slippage 0 --dev-account"));
         assert!(swap["balance_changes"].as_array().unwrap().contains(&swap["amount"]));
         let join = desk.json(&format!("join {pool} --with 5000 USDC --slippage 0 --dev-account"));
         assert_eq!(join["balance_changes"][0], format!("-{}", uint(&join["amounts"][0])));
+        desk.ok(&format!("verify {address}"));
         assert_eq!(desk.json(&format!("keepalive {pool} --dev-account"))["days_left"], 364);
         assert_eq!(desk.json(&format!("cache {pool} --dev-account"))["cached"], true);
     }
-    let route =
-        desk.json(&format!("trade --pools {ECLP} {CLP3} --sell 9000 USDT --for DAI --execute --dev-account"));
-    assert_eq!(route["balance_changes"], route["net_raw"]);
-    for pool in [ECLP, CLP3, ECLP_V3] {
+}
+
+fn leave_pools(desk: &Desk, pools: &[(&str, &str)]) {
+    for (pool, _) in pools {
         let exit = desk.json(&format!("exit {pool} --shares all --slippage 0 --dev-account"));
         assert_eq!(exit["balance_changes"], exit["amounts"]);
     }
+}
+
+#[test]
+fn every_command_works_on_the_pools_of_the_second_release() {
+    let (desk, hooks) = (Desk::with_release("v2"), ["3clp-uniswap.toml", "eclp-eth-usdc-uniswap.toml"]);
+    let pools =
+        [(ECLP, "USDT"), ("2clp-plain.toml", "USDT"), (ECLP_V3, "DAI"), (hooks[0], "DAI"), (hooks[1], "ETH")];
+    use_pools(&desk, "d9dccf4", &pools);
+    leave_pools(&desk, &pools);
+}
+
+#[test]
+fn every_command_works_on_the_pools_of_the_first_release() {
+    let (desk, pools) = (Desk::with_release("v1"), [(ECLP, "USDT"), (CLP3, "USDT"), (ECLP_V3, "DAI")]);
+    use_pools(&desk, "b502b4f", &pools);
+    let route =
+        desk.json(&format!("trade --pools {ECLP} {CLP3} --sell 9000 USDT --for DAI --execute --dev-account"));
+    assert_eq!(route["balance_changes"], route["net_raw"]);
+    leave_pools(&desk, &pools);
 
     for problem in ["markowitz.json", "exchange.json", "expected-log.json"] {
         assert!(desk.json(&format!("trade {problem}"))["utility"].is_number());
@@ -49,7 +67,7 @@ fn every_command_works_on_the_pools_of_the_first_release() {
 
 #[test]
 fn new_pools_use_the_first_releases_programs_and_need_no_new_permission_for_them() {
-    let desk = Desk::with_first_release();
+    let desk = Desk::with_release("v1");
     for pool in [ECLP, ECLP_V3] {
         let old: Value =
             serde_json::from_str(&desk.read(&pool.replace("toml", "412346.deployment.json"))).unwrap();
