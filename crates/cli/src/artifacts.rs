@@ -313,11 +313,6 @@ pub fn v3_contract(name: &str) -> Result<Artifact> {
             })
         })?;
     }
-    build(
-        V3_CONTRACTS
-            .as_flattened()
-            .iter()
-            .find(|job| job.0 == name)
-            .with_context(|| format!("no V3 contract {name}"))?,
-    )
+    let job = V3_CONTRACTS.as_flattened().iter().find(|job| job.0 == name);
+    build(job.with_context(|| format!("no V3 contract {name}"))?)
 }

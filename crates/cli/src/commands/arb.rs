@@ -62,10 +62,8 @@ impl Arb {
             None => report.line("no arbitrage", "no swap is worth its fee"),
         };
         let outside = format!("bid {}, ask {}", decimal(prices[0]), decimal(prices[1]));
-        report.line(
-            format!("{base_symbol} in {quote_symbol}"),
-            format!("pool {}; outside {outside}", decimal(pool.price(base, quote)?)),
-        );
+        let text = format!("pool {}; outside {outside}", decimal(pool.price(base, quote)?));
+        report.line(format!("{base_symbol} in {quote_symbol}"), text);
         report.field("profit", best.map_or(U256::ZERO, |best| best.2).to_string()).print(self.json)
     }
 }

@@ -180,10 +180,8 @@ impl DeployBalancer {
                 note("Sending the CREATE2 deployer's own transaction.");
                 deployment.send(client)?;
             }
-            report.line(
-                if self.send.sends() { "deployed" } else { "would deploy" },
-                format!("the CREATE2 deployer, at {CREATE2_DEPLOYER}"),
-            );
+            let text = format!("the CREATE2 deployer, at {CREATE2_DEPLOYER}");
+            report.line(if self.send.sends() { "deployed" } else { "would deploy" }, text);
             Ok(self.send.sends())
         };
         attempt(report)

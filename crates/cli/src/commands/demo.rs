@@ -90,12 +90,8 @@ impl<'a> Tour<'a> {
         let (client, venue, address) = (&self.sandbox.client, self.pool.venue.clone(), self.pool.address);
         let collector =
             (venue.kind() == VenueKind::V2).then(|| self.sandbox.set_protocol_fee(U256::ZERO)).transpose()?;
-        let deposit = self
-            .pool
-            .assets
-            .iter()
-            .map(|asset| asset.parse(&scenario::DEPOSIT.to_string()))
-            .collect::<Result<Vec<_>, _>>()?;
+        let deposit = self.pool.assets.iter().map(|asset| asset.parse(&scenario::DEPOSIT.to_string()));
+        let deposit = deposit.collect::<Result<Vec<_>, _>>()?;
         self.step("first deposit", "init", &venue.first_join(client.account, self.tokens, &deposit))?;
         let (shares, unlimited) =
             (self.pool.books.supply / U256::from(200), vec![U256::from(u128::MAX); self.tokens.len()]);
@@ -139,11 +135,8 @@ impl<'a> Tour<'a> {
         let (given, calculated) = swap.given_and_calculated();
         swap.amount = self.pool.assets[given].parse(amount)?;
         let quoted = self.pool.state()?.quote(&swap)?;
-        let moved = self.step(
-            label,
-            id,
-            &self.pool.venue.swap(client.account, self.tokens, &swap, quoted, U256::MAX),
-        )?;
+        let tx = self.pool.venue.swap(client.account, self.tokens, &swap, quoted, U256::MAX);
+        let moved = self.step(label, id, &tx)?;
         ensure!(
             moved[calculated] == quoted,
             "the swap moved {}, but the quote was {quoted}",
@@ -159,13 +152,8 @@ impl<'a> Tour<'a> {
         let client = &self.sandbox.client;
         let gas = Measurement::of(client, &client.send(tx)?, self.pool.address)?.pool_gas();
         let after = self.sandbox.pool(self.pool.address)?;
-        let moved: Vec<U256> = after
-            .books
-            .balances
-            .iter()
-            .zip(&self.pool.books.balances)
-            .map(|(after, &before)| after.abs_diff(before))
-            .collect();
+        let balances = after.books.balances.iter().zip(&self.pool.books.balances);
+        let moved: Vec<U256> = balances.map(|(after, &before)| after.abs_diff(before)).collect();
         let solidity = scenario::solidity_gas(after.venue.kind(), after.params.kind(), id)
             .map_or("-".to_owned(), |gas| grouped(gas.0));
         self.rows.push(vec![label.to_owned(), after.show(&moved), grouped(gas), solidity]);

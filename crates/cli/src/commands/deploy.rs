@@ -111,10 +111,8 @@ fn summary(client: &Client, plan: &Plan) -> Result<Report> {
     for &index in &state.order {
         let (asset, token) = (&state.assets[index], &state.tokens[index]);
         let rate = if token.has_rate() { format!(", rate {}", decimal(token.rate())) } else { String::new() };
-        report.line(
-            "token",
-            format!("{}, {} decimals, at {}{rate}", asset.name(), asset.decimals, asset.address),
-        );
+        let text = format!("{}, {} decimals, at {}{rate}", asset.name(), asset.decimals, asset.address);
+        report.line("token", text);
     }
     report_settings(&plan.settings(), &mut report);
     if plan.has_deposit() {

@@ -61,12 +61,8 @@ impl Gas {
     }
 
     fn print_profile(&self) -> Result<()> {
-        let causes = gas::profile(
-            self.vault.or(self.venue).unwrap_or(VenueKind::V2),
-            self.guarded,
-            self.curve,
-            &self.step,
-        )?;
+        let vault = self.vault.or(self.venue).unwrap_or(VenueKind::V2);
+        let causes = gas::profile(vault, self.guarded, self.curve, &self.step)?;
         if self.json {
             return say(json!(
                 causes.iter().map(|(cause, gas)| json!({ "cause": cause, "gas": gas })).collect::<Vec<_>>()
@@ -85,11 +81,8 @@ impl Gas {
 
 fn cells(row: &Row) -> Vec<String> {
     let pool = [Some(row.pool_cached), Some(row.pool_uncached), row.solidity_pool];
-    let figures = pool.into_iter().chain([
-        Some(row.tx_cached),
-        Some(row.tx_uncached),
-        row.solidity_tx.or(row.tx_plain),
-    ]);
+    let transaction = [Some(row.tx_cached), Some(row.tx_uncached), row.solidity_tx.or(row.tx_plain)];
+    let figures = pool.into_iter().chain(transaction);
     let names = [format!("V{}", row.vault), row.curve.clone(), row.step.clone()];
     names.into_iter().chain(figures.map(|gas| gas.map_or("-".to_owned(), grouped))).collect()
 }

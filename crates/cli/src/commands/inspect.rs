@@ -53,10 +53,8 @@ impl Inspect {
 pub fn describe(pool: &PoolState) -> Result<Report> {
     let (kind, scaled, mut report) = (pool.params.kind(), pool.scaled_balances()?, Report::default());
     report.line("name", &pool.name).field("name", pool.name.clone());
-    report.line(
-        "curve",
-        format!("{} for {}, fee {}", curve_title(kind), pool.vault.title(), percent(pool.swap_fee)),
-    );
+    let text = format!("{} for {}, fee {}", curve_title(kind), pool.vault.title(), percent(pool.swap_fee));
+    report.line("curve", text);
     report
         .field("curve", curve_id(kind))
         .field("vault", pool.vault as u8)

@@ -93,10 +93,8 @@ impl SendArgs {
             );
         }
         safe::write_batch(client, steps, path)?;
-        report.line(
-            "batch",
-            format!("{}, with {} transactions for {}", path.display(), steps.len(), client.account),
-        );
+        let text = format!("{}, with {} transactions for {}", path.display(), steps.len(), client.account);
+        report.line("batch", text);
         report.field("batch", path.display().to_string());
         Ok(())
     }

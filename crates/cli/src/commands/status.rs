@@ -3,6 +3,7 @@
 use anyhow::{Result, ensure};
 use clap::Args;
 use clp_client::{
+    U256,
     live::LivePool,
     locate::Location,
     network::chain_title,
@@ -79,14 +80,11 @@ fn report_pool(pool: &LivePool, report: &mut Report) -> Result<()> {
         (false, false) => "no",
     };
     report.line("paused", paused).field("paused", pool.is_paused()).field("vault_paused", books.vault_paused);
-    report
-        .line("recovery mode", if books.recovering { "yes" } else { "no" })
-        .field("recovery_mode", books.recovering);
+    let recovering = if books.recovering { "yes" } else { "no" };
+    report.line("recovery mode", recovering).field("recovery_mode", books.recovering);
     report_settings(&books.settings, report);
-    report.line(
-        "pause window",
-        format!("{} days left", books.pause_window_end.saturating_sub(books.time) / 86_400),
-    );
+    let text = format!("{} days left", books.pause_window_end.saturating_sub(books.time) / 86_400);
+    report.line("pause window", text);
     report.field("pause_window_end", books.pause_window_end);
     for &index in &pool.order {
         if let Some(rate) = &pool.rates[index] {
@@ -129,20 +127,15 @@ pub fn report_form(guarded: bool, report: &mut Report) {
 /// Adds who holds each role, and the pool's limits.
 pub fn report_settings(settings: &Settings, report: &mut Report) {
     for (role, holder) in &settings.roles {
-        report.line(
-            role.replace('_', " "),
-            if holder.is_zero() { "nobody".to_owned() } else { holder.to_string() },
-        );
+        let text = if holder.is_zero() { "nobody".to_owned() } else { holder.to_string() };
+        report.line(role.replace('_', " "), text);
     }
     let roles = settings.roles.iter().map(|(role, holder)| (role.to_string(), json!(holder.to_string())));
     report.field("roles", roles.collect::<serde_json::Map<_, _>>());
     report.line("cap", settings.cap.map_or("none".to_owned(), show_cap));
-    report.field(
-        "cap",
-        settings
-            .cap
-            .map(|[each, total]| json!({ "per_address": each.to_string(), "total": total.to_string() })),
-    );
+    let cap =
+        |[each, total]: [U256; 2]| json!({ "per_address": each.to_string(), "total": total.to_string() });
+    report.field("cap", settings.cap.map(cap));
     if let Some(hooks) = settings.hooks {
         report.line("hooks", hooks);
     }
@@ -161,10 +154,8 @@ pub fn report_prices(pool: &PoolState, report: &mut Report) -> Result<()> {
             "price",
             format!("{} {} per {}", decimal(price), pool.assets[quote].name(), pool.assets[base].name()),
         );
-        report.line(
-            "range",
-            format!("{} to {}; the price is {place:.1}% of the way", decimal(low), decimal(high)),
-        );
+        let text = format!("{} to {}; the price is {place:.1}% of the way", decimal(low), decimal(high));
+        report.line("range", text);
 
         let ([low, high], price) = (pool.price_range(index, last)?, pool.price(index, last)?);
         prices.push(json!({ "base": index, "quote": last, "price": price.to_string(), "min": low.to_string(), "max": high.to_string() }));

@@ -116,10 +116,8 @@ impl Keepalive {
                     Ok(Some(step)) => steps.push(step),
                     Ok(None) => {
                         let title = program.role.title();
-                        report.line(
-                            "not yet due",
-                            format!("the chain does not renew the {title} while it is young"),
-                        );
+                        let text = format!("the chain does not renew the {title} while it is young");
+                        report.line("not yet due", text);
                     }
                     Err(error) if program.is_vital => failure = Some(error),
                     Err(error) => warn(error),

@@ -28,10 +28,8 @@ impl Verify {
         let (findings, mut report) =
             (client.afresh(|| verify(client, &location, self.node.router))?, Report::default());
         for check in &findings.checks {
-            report.line(
-                &check.subject,
-                format!("{}{}", if check.passed { "ok: " } else { "WRONG: " }, check.detail),
-            );
+            let text = format!("{}{}", if check.passed { "ok: " } else { "WRONG: " }, check.detail);
+            report.line(&check.subject, text);
         }
         for (what, address) in &findings.trusted {
             report.line("not checked", format!("the code of the {what}, at {address}"));

@@ -26,10 +26,8 @@ pub fn replay(kind: CurveKind, cached: bool, profile: bool) -> Result<Vec<(&'sta
     let ordinary = uniswap.ordinary_pool(&sandbox, tokens[0], tokens[1])?;
     // Its first fee in each token writes a new word, which would flatter the hook.
     for (token_in, token_out) in [(0, 1), (1, 0)] {
-        client.send(&uniswap.bare_swap(
-            ordinary.clone(),
-            &Swap { kind: SwapKind::ExactIn, token_in, token_out, amount: ONE },
-        ))?;
+        let swap = Swap { kind: SwapKind::ExactIn, token_in, token_out, amount: ONE };
+        client.send(&uniswap.bare_swap(ordinary.clone(), &swap))?;
     }
 
     let launch = |protocol_fee: U256| -> Result<(LivePool, Vec<_>)> {
@@ -61,10 +59,8 @@ pub fn replay(kind: CurveKind, cached: bool, profile: bool) -> Result<Vec<(&'sta
             }
             _ => (transaction(&pool, client.account, uniswap.router, action), None),
         };
-        steps.push((
-            step,
-            Measurement { ordinary_gas, ..Measurement::of(client, &client.send(&tx)?, pool.address)? },
-        ));
+        let measurement = Measurement::of(client, &client.send(&tx)?, pool.address)?;
+        steps.push((step, Measurement { ordinary_gas, ..measurement }));
     }
     Ok(steps)
 }

@@ -107,11 +107,8 @@ impl Sandbox {
     pub fn deploy(&self, artifact: &Artifact, arguments: &[u8], place: Option<Address>) -> Result<Address> {
         let init_code = Bytes::from([&artifact.bytecode[..], arguments].concat());
         let Some(place) = place.filter(|_| self.server.is_some()) else {
-            return self
-                .client
-                .send(&Tx { data: init_code, ..Tx::default() })?
-                .contract_address
-                .context("no contract was created");
+            let receipt = self.client.send(&Tx { data: init_code, ..Tx::default() })?;
+            return receipt.contract_address.context("no contract was created");
         };
         // Run the constructor at that address, then leave there the code that it returns.
         let set_code = |code: Bytes| self.client.request::<Value>("anvil_setCode", json!([place, code]));
@@ -126,11 +123,8 @@ impl Sandbox {
     fn deploy_v2(&self) -> Result<Addresses> {
         let contracts = V2Contracts::load()?;
         let authorizer = self.deploy(&contracts.authorizer, &self.client.account.abi_encode(), None)?;
-        let v2_vault = self.deploy(
-            &contracts.vault,
-            &V2Contracts::vault_arguments(authorizer, weth()),
-            Some(network::V2_VAULT),
-        )?;
+        let arguments = V2Contracts::vault_arguments(authorizer, weth());
+        let v2_vault = self.deploy(&contracts.vault, &arguments, Some(network::V2_VAULT))?;
         let queries = self.deploy(&contracts.queries, &v2_vault.abi_encode(), Some(network::V2_QUERIES))?;
         Ok(Addresses { authorizer, v2_vault, queries, ..Addresses::default() })
     }
@@ -145,40 +139,28 @@ impl Sandbox {
         } else {
             self.client.account.create(self.client.settle()? + 3)
         };
-        let admin = deploy(
-            "VaultAdmin",
-            (vault, 4 * 365 * DAY, 180 * DAY, 1_000_000_u32, 10_000_u32).abi_encode(),
-            None,
-        )?;
+        let arguments = (vault, 4 * 365 * DAY, 180 * DAY, 1_000_000_u32, 10_000_u32).abi_encode();
+        let admin = deploy("VaultAdmin", arguments, None)?;
         let extension = deploy("VaultExtension", (vault, admin).abi_encode(), None)?;
         let controller = deploy("ProtocolFeeController", (vault, 0_u32, 0_u32).abi_encode(), None)?;
         let v3_vault =
             deploy("Vault", (extension, self.addresses.authorizer, controller).abi_encode(), Some(vault))?;
         let permit2 = deploy("Permit2", Vec::new(), Some(network::PERMIT2))?;
-        let router = deploy(
-            "Router",
-            (vault, weth(), permit2, "Router".to_owned()).abi_encode_params(),
-            Some(network::V3_ROUTER),
-        )?;
+        let arguments = (vault, weth(), permit2, "Router".to_owned()).abi_encode_params();
+        let router = deploy("Router", arguments, Some(network::V3_ROUTER))?;
         Ok(Addresses { v3_vault, permit2, router, ..self.addresses })
     }
 
     /// A vault's address.
     pub fn vault_address(&self, vault: VenueKind) -> Address {
-        match vault {
-            VenueKind::V2 => self.addresses.v2_vault,
-            VenueKind::V3 => self.addresses.v3_vault,
-            VenueKind::UNISWAP => self.addresses.uniswap.map_or(Address::ZERO, |uniswap| uniswap.manager),
-        }
+        let Addresses { v2_vault, v3_vault, uniswap, .. } = self.addresses;
+        vault.pick(v2_vault, v3_vault, uniswap.map_or(Address::ZERO, |uniswap| uniswap.manager))
     }
 
     /// Deploys a test token.
     pub fn token(&self, symbol: &str, decimals: u8, place: Option<Address>) -> Result<Address> {
-        self.deploy(
-            &artifacts::test_token()?,
-            &(symbol.to_owned(), u32::from(decimals)).abi_encode_params(),
-            place,
-        )
+        let arguments = (symbol.to_owned(), u32::from(decimals)).abi_encode_params();
+        self.deploy(&artifacts::test_token()?, &arguments, place)
     }
 
     /// Deploys V3's BatchRouter.
@@ -202,13 +184,8 @@ impl Sandbox {
         let Addresses { v2_vault, permit2, router, uniswap, .. } = self.addresses;
         let approve = |spender: Address| Tx::call(token, &IERC20::approveCall { spender, amount: U256::MAX });
         let permit = |permit2: Address, spender: Address| {
-            [
-                approve(permit2),
-                Tx::call(
-                    permit2,
-                    &IPermit2::approveCall { token, spender, amount: U160::MAX, expiry: U48::MAX },
-                ),
-            ]
+            let call = IPermit2::approveCall { token, spender, amount: U160::MAX, expiry: U48::MAX };
+            [approve(permit2), Tx::call(permit2, &call)]
         };
         let mut txs = Vec::from_iter((!v2_vault.is_zero()).then(|| approve(v2_vault)));
         if !router.is_zero() {

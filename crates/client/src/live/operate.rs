@@ -109,11 +109,6 @@ fn run_out(pool: &PoolState) -> Result<Vec<String>> {
     };
     let values = (0..=last).map(value).collect::<Result<Vec<_>>>()?;
     let least = LEAST_SHARE * values.iter().sum::<f64>();
-    Ok(pool
-        .assets
-        .iter()
-        .zip(values)
-        .filter(|(_, value)| *value < least)
-        .map(|(asset, _)| asset.name().to_owned())
-        .collect())
+    let scarce = pool.assets.iter().zip(values).filter(|(_, value)| *value < least);
+    Ok(scarce.map(|(asset, _)| asset.name().to_owned()).collect())
 }

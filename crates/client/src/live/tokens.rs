@@ -58,11 +58,9 @@ pub(crate) fn read_tokens<Q: Query>(
         Err(error) if error.kind().is_fact() => Ok(Err(error.to_string())),
         other => other.map(Ok),
     };
-    Ok((
-        tokens.iter().zip(assets).map(|(&token, answers)| asset_of(token, answers)).collect::<Result<_>>()?,
-        rates.into_iter().map(|rate| rate.map(settle).transpose()).collect::<Result<_>>()?,
-        more,
-    ))
+    let assets = tokens.iter().zip(assets).map(|(&token, answers)| asset_of(token, answers));
+    let rates = rates.into_iter().map(|rate| rate.map(settle).transpose());
+    Ok((assets.collect::<Result<_>>()?, rates.collect::<Result<_>>()?, more))
 }
 
 /// The tokens as the mathematics needs them. It fails if a rate is missing.

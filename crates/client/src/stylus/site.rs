@@ -77,12 +77,8 @@ impl Site {
         let present =
             client.read(parts.iter().map(|(_, code)| query::code(address_of(code))).collect::<Vec<_>>())?;
         let present = present.into_iter().collect::<Result<Vec<_>>>()?;
-        Ok(parts
-            .into_iter()
-            .zip(present)
-            .filter(|(_, present)| present.is_empty())
-            .map(|(part, _)| part)
-            .collect())
+        let absent = parts.into_iter().zip(present).filter(|(_, present)| present.is_empty());
+        Ok(absent.map(|(part, _)| part).collect())
     }
 
     fn place(&self, client: &Client, missing: &[(String, Vec<u8>)]) -> Result<Vec<Step>> {
@@ -90,11 +86,8 @@ impl Site {
             activation::require_fragments(client)?;
         }
         let step = |(part, code): &(String, Vec<u8>)| {
-            create2_step(
-                client,
-                &format!("deploy {part} of the {}", self.known.program.title),
-                &init_code(code, &[]),
-            )
+            let label = format!("deploy {part} of the {}", self.known.program.title);
+            create2_step(client, &label, &init_code(code, &[]))
         };
         missing.iter().map(step).collect()
     }
