@@ -41,7 +41,7 @@ pub fn rate_provider(index: usize) -> Account {
 fn rate(index: usize) -> Result<U256> {
     let call = abi::with_selector(selector!(IRateProvider::getRateCall), &[]);
     let (provider, gas) = (rate_provider(index), host::gas_left());
-    match host::view_raw(provider, &call, PROVIDER_GAS, Some(PROVIDER_BYTES)) {
+    match host::view_raw(provider, &call, PROVIDER_GAS, PROVIDER_BYTES) {
         Ok(answer) => Args(&answer).word(0),
         // Running out burns nearly all, however deep it happens. A provider that left half has failed by itself.
         Err(_) if gas < AMPLE_GAS && host::gas_left() < gas / 2 => Err(Revert::Starved),

@@ -118,7 +118,7 @@ impl State {
     fn load_settled() -> Result<Self> {
         let call =
             abi::with_selector(selector!(IVaultV2::manageUserBalanceCall), &abi::encode(&[Value::List(&[])]));
-        let probe = host::view_raw(slot::vault(), &call, 10_000, Some(4));
+        let probe = host::view_raw(slot::vault(), &call, 10_000, 4);
         require(matches!(probe, Err(Revert::Data(reason)) if reason.is_empty()), Bal::Reentrancy)?;
         Self::load()
     }

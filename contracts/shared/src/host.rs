@@ -1,14 +1,11 @@
 //! The chain, through the Stylus SDK.
 
-#![allow(
-    unsafe_code,
-    reason = "the SDK's raw storage and calls are unsafe only if storage is aliased; none is"
-)]
+#![allow(unsafe_code, reason = "no storage is aliased, and each pointer is to a live buffer")]
 
 use alloc::vec::Vec;
 
-use alloy_primitives::U256;
-use stylus_sdk::{ArbResult, call::RawCall, deploy::RawDeploy, host::WasmVM, hostio, stylus_core::*};
+use alloy_primitives::{Address, U256};
+use stylus_sdk::{ArbResult, deploy::RawDeploy, host::WasmVM, hostio, stylus_core::*};
 
 use crate::{
     Account, Result, Revert,
@@ -119,17 +116,30 @@ pub fn emit(topics: usize, words: &[U256]) {
     VM.emit_log(&abi::words(words), topics);
 }
 
+/// The first `length` bytes that the last callee returned, as an answer if its status is zero.
+#[inline(never)]
+fn outcome(status: u8, length: usize) -> Result {
+    let data = VM.read_return_data(0, Some(length));
+    if status == 0 { Ok(data) } else { Err(Revert::Data(data)) }
+}
+
 /// Calls a contract that may call back and change this one. Its revert is passed on.
+///
+/// The SDK's `RawCall` would cost each uncached call of a pool 80 gas for its code.
 #[inline(never)]
 pub fn call(to: Account, selector: u32, args: &[u8]) -> Result {
-    let data = abi::with_selector(selector, args);
-    unsafe { RawCall::new(&VM).clear_storage_cache().call(to.into(), &data) }.map_err(Revert::Data)
+    let (to, data, no_value) = (Address::from(to), abi::with_selector(selector, args), abi::word(U256::ZERO));
+    let (input, mut length) = (data.as_ptr(), 0);
+    VM.flush_cache(true);
+    let status =
+        unsafe { VM.call_contract(to.as_ptr(), input, data.len(), no_value.as_ptr(), u64::MAX, &mut length) };
+    outcome(status, length)
 }
 
 /// Calls a view with static arguments. Its revert is passed on.
 #[inline(never)]
 pub fn view(to: Account, selector: u32, args: &[U256]) -> Result {
-    view_raw(to, &abi::with_selector(selector, &abi::words(args)), u64::MAX, None)
+    view_raw(to, &abi::with_selector(selector, &abi::words(args)), u64::MAX, usize::MAX)
 }
 
 /// Calls a view that returns one word.
@@ -140,12 +150,11 @@ pub fn view_word(to: Account, selector: u32, args: &[U256]) -> Result<U256> {
 
 /// Calls a view with at most `gas`, and reads at most `max_bytes` of its answer or revert.
 #[inline(never)]
-pub fn view_raw(to: Account, data: &[u8], gas: u64, max_bytes: Option<usize>) -> Result {
-    let mut call = RawCall::new_static(&VM).flush_storage_cache().gas(gas);
-    if let Some(max_bytes) = max_bytes {
-        call = call.limit_return_data(0, max_bytes);
-    }
-    unsafe { call.call(to.into(), data) }.map_err(Revert::Data)
+pub fn view_raw(to: Account, data: &[u8], gas: u64, max_bytes: usize) -> Result {
+    let (to, mut length) = (Address::from(to), 0);
+    VM.flush_cache(false);
+    let status = unsafe { VM.static_call_contract(to.as_ptr(), data.as_ptr(), data.len(), gas, &mut length) };
+    outcome(status, length.min(max_bytes))
 }
 
 /// Deploys a contract with `CREATE2`. Its init code must not call this contract.

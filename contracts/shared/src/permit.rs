@@ -77,7 +77,7 @@ pub fn check(args: Args) -> Result<Permit> {
 
     let signature = abi::words(&[host::keccak(&envelope), args.uint(4, 8)?, args.word(5)?, args.word(6)?]);
     // The `ecrecover` precompile answers nothing for an invalid signature.
-    let answer = host::view_raw(Account::low_bits_of(U256::ONE), &signature, u64::MAX, Some(32))?;
+    let answer = host::view_raw(Account::low_bits_of(U256::ONE), &signature, u64::MAX, 32)?;
     let signer = Args(&answer).account(0).unwrap_or(Account::ZERO);
     Ok(if signer == owner && !signer.is_zero() {
         Permit::Valid(owner, spender, value)
