@@ -12,7 +12,7 @@ FunctionalExtensionality.functional_extensionality_dep"
 
 need coqc --no-install-recommends coq libcoq-stdlib
 need make make
-need_python proofs/requirements.txt
+need_python translate/requirements.txt
 
 ! grep -nwE 'Admitted|admit|give_up|Abort|Axioms?|Parameters?|Conjectures?|Unset|bypass_check' proofs/coq/*.v ||
   fail "the lines above leave something unproved"
@@ -21,7 +21,7 @@ build=$target/proofs
 [[ $* ]] || rm -rf "$build"
 mkdir -p "$build"
 cp -p proofs/coq/*.v "$build"
-(cd proofs && "$python" -m translate ../crates/math/src "$build")
+"$python" -m translate crates/math/src "$build"
 goal=(Proved.vo)
 if [[ ! $* ]]; then
   cargo run --quiet --locked -p clp-samples -- "$build" 30

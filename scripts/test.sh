@@ -14,11 +14,11 @@ scripts/lint/node_modules/.bin/solhint --disc --noPoster --config scripts/lint/s
   'contracts/solidity/**/*.sol' abi/ClpKernel.sol 'examples/solidity/*.sol'
 
 step "Ruff and mypy"
-need_python proofs/requirements.txt
+need_python translate/requirements.txt
 need_python scripts/lint/requirements.txt
-"$python" -m ruff format --check --no-cache proofs
-"$python" -m ruff check --no-cache proofs
-(cd proofs && "$python" -m mypy --cache-dir "$target/mypy" translate)
+"$python" -m ruff format --check --no-cache translate
+"$python" -m ruff check --no-cache translate
+"$python" -m mypy --config-file translate/pyproject.toml --cache-dir "$target/mypy" translate
 
 step "ruint has the fixes for RUSTSEC-2025-0137 and RUSTSEC-2026-0220"
 awk -F'[".]' '/^name = "ruint"$/ { getline; found = 1; if ($2 == 1 && $3 < 20) old = 1 } END { exit old || !found }' Cargo.lock

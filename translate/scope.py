@@ -14,7 +14,7 @@ from .library import CONSTANTS
 from .source import Item, Refused, children, field, text
 from .unify import UNIT, Inference, Type
 
-PRELUDE = (Path(__file__).parent.parent / "coq/Rust.v").read_text()
+PRELUDE = (Path(__file__).parent.parent / "proofs/coq/Rust.v").read_text()
 RESERVED = {
     *re.findall(r"(?:Definition|Fixpoint|Notation) (\w+)", PRELUDE),
     *("at", "end", "exists", "fix", "forall", "fun", "then", "using", "with"),
