@@ -21,11 +21,11 @@ build=$target/proofs
 [[ $* ]] || rm -rf "$build"
 mkdir -p "$build"
 cp -p proofs/coq/*.v "$build"
-"$python" -m translate crates/math/src "$build"
-goal=(Proved.vo)
+"$python" -m translate coq "$build"
+goal=(Proved.vo Primitives.vo)
 if [[ ! $* ]]; then
   cargo run --quiet --locked -p clp-samples -- "$build" 30
-  goal=(Samples.vo Examples.vo)
+  goal+=(Samples.vo Examples.vo)
 fi
 
 cd "$build"

@@ -1,1 +1,1 @@
-"""Translates the swap path of `clp-math` from Rust to Coq, and refuses what it does not understand."""
+"""Translates the swap path of `clp-math` from Rust to Coq and to Yul, and refuses what it does not understand."""

@@ -68,7 +68,7 @@ class Function(Expressions):
         if name == "from" and path[0] in INTEGERS:
             return self.argument(self.method(arguments[0], "into", []), Type(path[0]))
         if path == ["Error"]:
-            return Value("tt", Type("Error"))
+            return Value(name, Type("Error"))
         if not path and len(arguments) == 2 and isinstance(arguments[1], Node) and text(arguments[1]) == "PhantomData":
             ty = self.generics.get(name, Type(name, (self.types.fresh(),)))
             return Value(self.argument(arguments[0], self.declarations.fields(ty)["0"]).term, ty)

@@ -1,7 +1,7 @@
 """What the functions of `core` and ruint mean, in the terms of `Rust.v`. These tables are trusted.
 
 A row is the types of the arguments and of the result, and a Coq term. A capital letter is any type, `{0}` is
-the first argument, and `{T}` names a type.
+the first argument, and `{T}` names a type. A comment `(*! Name *)` keeps the error that Coq drops, for the Yul.
 """
 
 Row = tuple[str, str]
@@ -53,8 +53,8 @@ METHODS: dict[str, dict[str, Row]] = {
     "Ordering": {"is_lt": ("Ordering, bool", "is_lt {0}")},
     "RangeInclusive": {"contains": ("RangeInclusive(A), A, bool", "(fst {0} <=? {1}) && ({1} <=? snd {0})")},
     "option": {
-        "ok": ("T, T", "{0}"),
-        "ok_or": ("T, Error, T", "{0}"),
+        "ok": ("T, T", "{0} (*! ok *)"),
+        "ok_or": ("T, Error, T", "{0} (*! {1} *)"),
         "map": ("option(A), fn(A, B), option(B)", "option_map {1} {0}"),
         "map_or": ("option(A), B, fn(A, B), B", "map_or {0} {1} {2}"),
         "and_then": ("option(A), fn(A, option(B)), option(B)", "map_or {0} None {1}"),
@@ -80,8 +80,8 @@ METHODS: dict[str, dict[str, Row]] = {
 
 FUNCTIONS: dict[str, Row] = {
     "Some": ("A, option(A)", "Some {0}"),
-    "Ok": ("A, option(A)", "Some {0}"),
-    "Err": ("Error, option(A)", "None"),
+    "Ok": ("A, option(A)", "Some {0} (*! Ok *)"),
+    "Err": ("Error, option(A)", "None (*! {0} *)"),
     "core::hint::black_box": ("A, A", "{0}"),
     "u64::try_from": ("A, option(u64)", "if_fits u64 {0}"),
     "U256::from_limbs": ("list(u64), U256", "from_limbs {0}"),

@@ -1,0 +1,1 @@
+"""Evaluates the translation into Yul. Lists, records, closures and sides vanish, and only words remain."""
