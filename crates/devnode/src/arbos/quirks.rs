@@ -21,11 +21,19 @@ pub struct Quirks {
     /// The only account that may activate programs, if there is a gate. From ArbOS 70 the others get an error.
     /// Before that, they see activations as paused.
     pub activator: Option<Address>,
+    /// Whether every program overflows its stack, as after `setWasmMaxStackDepth(0)`. Each still counts as active.
+    pub traps: bool,
 }
 
 impl Default for Quirks {
     fn default() -> Self {
-        Self { arbos_version: 61, simulates_activation: true, stub_cache_manager: false, activator: None }
+        Self {
+            arbos_version: 61,
+            simulates_activation: true,
+            stub_cache_manager: false,
+            activator: None,
+            traps: false,
+        }
     }
 }
 

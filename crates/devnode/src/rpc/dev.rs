@@ -47,6 +47,7 @@ impl Node {
             }
             "dev_setActivationGas" => self.chain.settings.activation_gas = params.get::<U64>(0)?.to(),
             "dev_setActivator" => self.chain.quirks.activator = params.get(0)?,
+            "dev_setProgramsTrap" => self.chain.quirks.traps = params.get(0)?,
             "dev_setStylusVersion" => self.chain.settings.stylus_version = params.get::<U16>(0)?.to(),
             _ => return Err(unknown_method(method)),
         }

@@ -55,6 +55,7 @@ fn arity(method: &str) -> Option<usize> {
         | "evm_increaseTime"
         | "dev_setActivationGas"
         | "dev_setActivator"
+        | "dev_setProgramsTrap"
         | "dev_setStylusVersion" => 1,
         "eth_getBalance"
         | "eth_getTransactionCount"

@@ -83,7 +83,8 @@ fn execute(program: &Program, host: &mut Host, profile: &mut ProgramRun) -> Stop
     let (ink, stop, stack) = (global("stylus_ink"), global("stylus_stop"), global("stylus_stack"));
     let memory = instance.get_memory(&store, "memory").expect("activation checked it");
     let entrypoint = instance.get_func(&store, "user_entrypoint").expect("activation checked it");
-    stack.set(&mut store, Val::I32(MAX_STACK_DEPTH)).expect("a mutable i32");
+    let depth = if host.machine.session.quirks.traps { 0 } else { MAX_STACK_DEPTH };
+    stack.set(&mut store, Val::I32(depth)).expect("a mutable i32");
     ink.set(&mut store, Val::I64(host.ink as i64)).expect("a mutable i64");
 
     let mut status = [Val::I32(0)];
