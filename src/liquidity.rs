@@ -16,7 +16,7 @@ use crate::{
     cap,
     errors::{Bal, require},
     pause,
-    pricing::Pricing,
+    pricing::{self, Pricing},
     registration::Registration,
     shares,
 };
@@ -24,9 +24,6 @@ use crate::{
 const JOIN_INIT: u64 = 0;
 const JOIN_EXACT_SHARES_OUT: u64 = 3;
 const EXIT_EXACT_SHARES_IN: u64 = 1;
-
-/// The last invariant after an exit that could not compute one. No growth is measured from it.
-const UNKNOWN_INVARIANT: U256 = U256::MAX;
 
 /// The arguments that joins, exits and their queries share.
 struct Request<'a> {
@@ -86,13 +83,15 @@ impl<'a> Request<'a> {
         let (shares, pricing) =
             (self.shares(JOIN_EXACT_SHARES_OUT, Bal::UnhandledJoinKind)?, Pricing::load(self.header)?);
         let protocol_shares = pricing.protocol_fee(&self.balances, self.protocol_percentage)?;
-        let amounts = share_math::amounts_in(&self.balances, shares, shares::supply_with(protocol_shares)?)?;
-        let last_invariant = pricing.checkpoint(&self.balances, &amounts, U256::checked_add)?;
+        let supply = shares::supply_with(protocol_shares)?;
+        let amounts = share_math::amounts_in(&self.balances, shares, supply)?;
+        let checkpoint = pricing.checkpoint(&self.balances, &amounts, U256::checked_add)?;
+        let last_invariant = pricing::highest(checkpoint, supply.saturating_add(shares));
         Ok(Plan { protocol_shares, shares, amounts, last_invariant })
     }
 
     /// An exit must always work. While paused, or if a rate or the invariant fails, it goes without
-    /// them, and the protocol forgoes its fee.
+    /// them, and the protocol forgoes its fee on the shares that leave.
     #[inline(never)]
     fn plan_exit(&self) -> Result<Plan> {
         let shares = self.shares(EXIT_EXACT_SHARES_IN, Bal::UnhandledExitKind)?;
@@ -111,7 +110,8 @@ impl<'a> Request<'a> {
         let amounts = share_math::amounts_out(&self.balances, shares, supply)?;
         let checkpoint =
             pricing.and_then(|pricing| pricing.checkpoint(&self.balances, &amounts, U256::checked_sub).ok());
-        Ok(Plan { protocol_shares, shares, amounts, last_invariant: checkpoint.unwrap_or(UNKNOWN_INVARIANT) })
+        let last_invariant = pricing::highest(checkpoint.unwrap_or_default(), supply.saturating_sub(shares));
+        Ok(Plan { protocol_shares, shares, amounts, last_invariant })
     }
 }
 

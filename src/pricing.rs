@@ -6,7 +6,7 @@ use clp_contract::{
     header::Header,
     slot::{self, Slot},
 };
-use clp_math::{AnyCurve, Error, MAX_TOKENS, Token, v2};
+use clp_math::{AnyCurve, Error, MAX_TOKENS, Rounding, Token, mul_div, v2};
 
 use crate::tokens;
 
@@ -43,4 +43,13 @@ impl Pricing {
         }
         Ok(v2::checkpoint(&self.curve, &self.tokens, &after)?)
     }
+}
+
+/// The invariant to remember at a new supply: `checkpoint`, unless the last one was higher for each share. So a
+/// rate that falls and comes back is not charged as growth. It is rounded up, and saturates.
+#[inline(never)]
+pub fn highest(checkpoint: U256, supply_after: U256) -> U256 {
+    let (last, supply) = (slot::get(Slot::LastInvariant), slot::get(Slot::Supply));
+    let kept = mul_div(last, supply_after, supply, Rounding::Up).unwrap_or(U256::MAX);
+    kept.max(checkpoint)
 }

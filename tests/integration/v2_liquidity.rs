@@ -142,6 +142,22 @@ fn the_protocol_gets_its_share_of_the_growth_and_queries_foresee_it() {
     }
 }
 
+fn a_rate_that_only_swings_pays_the_protocol_once() {
+    let world = World::new(VenueKind::V2);
+    let collector = world.sandbox.set_protocol_fee(ONE >> 1).unwrap();
+    let (pool, providers) = world.stable_pool(VenueKind::V2, CurveKind::Clp2, true);
+    let mut collected = Vec::new();
+    for round in 0..4 {
+        // A provider that fails at the low point must not lower the mark either.
+        for (rate, mode) in [(RATES[0] * 101 / 100, 0), (RATES[0], round % 2), (RATES[0], 0)] {
+            providers[0].send("set", json!([n(rate), mode]));
+            pool.exit(n(1)).unwrap();
+        }
+        collected.push(pool.shares_of(collector));
+    }
+    assert!(collected[0] > ONE && collected[3] == collected[0], "{collected:?}");
+}
+
 fn an_exit_works_while_paused_and_with_any_broken_provider() {
     let world = World::new(VenueKind::V2);
     let collector = world.sandbox.set_protocol_fee(ONE >> 1).unwrap();
@@ -150,12 +166,13 @@ fn an_exit_works_while_paused_and_with_any_broken_provider() {
         let set = |rate: U256, mode: u8| providers[1].send("set", json!([rate, mode]));
         let exits_in_proportion = || {
             let (balances, supply) = (pool.balances(), pool.uint("totalSupply"));
-            let shares = supply / n(10);
+            let (shares, last) = (supply / n(10), pool.uint("getLastInvariant"));
             assert_eq!(
                 pool.exit(shares).unwrap(),
                 balances.iter().map(|b| b * shares / supply).collect::<Vec<_>>()
             );
-            assert_eq!((pool.uint("getLastInvariant"), pool.shares_of(collector)), (U256::MAX, U256::ZERO));
+            let kept = (last * (supply - shares)).div_ceil(supply);
+            assert_eq!((pool.uint("getLastInvariant"), pool.shares_of(collector)), (kept, U256::ZERO));
         };
         pool.churn();
         pool.send("pause", json!([]));
@@ -171,11 +188,8 @@ fn an_exit_works_while_paused_and_with_any_broken_provider() {
         set(ONE, 1);
         assert_eq!(pool.swap(true, 0, 1, n(1000)).unwrap_err(), "provider is down");
 
-        // Growth counts again from the next join, and never for the time in between.
+        // The shares that stayed owe their own part.
         set(n(RATES[1]), 0);
-        pool.join(ONE).unwrap();
-        assert_eq!(pool.shares_of(collector), U256::ZERO);
-        pool.churn();
         pool.join(ONE).unwrap();
         assert!(pool.shares_of(collector) > U256::ZERO);
     }
@@ -194,6 +208,7 @@ fn everyone_can_leave_a_pool_with_a_zero_balance() {
 }
 
 on_both_forms!(
+    a_rate_that_only_swings_pays_the_protocol_once,
     the_first_join_locks_a_million_wei_and_happens_once,
     joins_round_up_and_exits_round_down,
     bad_joins_and_exits_revert_with_a_reason_and_change_nothing,
