@@ -73,6 +73,8 @@ class Item:
         if self.block is None:
             return None
         return head(field(self.block, "name" if self.block.type == "trait_item" else "type"))
+# No contract is built with this feature, so the line after its attribute is not theirs.
+OFF_CHAIN = re.compile(r'^ *#\[cfg\(feature = "uniswap"\)\]\n.*[,;]$', re.M)
 
 
 class Source:
@@ -81,8 +83,8 @@ class Source:
     def __init__(self, directory: Path) -> None:
         self.items: dict[tuple[str | None, str], list[Item]] = defaultdict(list)
         self.impls: list[Node] = []
-        for path in sorted(directory.rglob("*.rs")):
-            self.read(parse(path.read_text()), path.relative_to(directory), None)
+        for path in sorted(set(directory.rglob("*.rs")) - {directory / "uniswap.rs"}):
+            self.read(parse(OFF_CHAIN.sub("", path.read_text())), path.relative_to(directory), None)
 
     def read(self, parent: Node, path: Path, block: Node | None) -> None:
         attributes: list[str] = []

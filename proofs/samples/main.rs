@@ -2,6 +2,7 @@
 //! gives what the Rust gave, and `Derived.v`, the constants of the E-CLP in `Examples.v`.
 //!
 //! The math's source files are compiled in, since a whole-wei result hides the last bits of its private steps.
+#![allow(unexpected_cfgs, reason = "the math crate has a feature that no contract uses")]
 #![allow(dead_code, unused_imports, clippy::duplicate_mod, clippy::wrong_self_convention)]
 
 extern crate alloc;

@@ -162,6 +162,18 @@ alloy_sol_types::sol! {
         function protocolFeeController() external view returns (address);
     }
 
+    /// The PoolManager's storage, and its ERC-6909 claims.
+    interface IManagerBooks {
+        function extsload(bytes32 slot) external view returns (bytes32);
+        function balanceOf(address owner, uint256 id) external view returns (uint256);
+        function approve(address spender, uint256 id, uint256 amount) external returns (bool);
+    }
+
+    /// The V2 Vault's internal balances.
+    interface IInternalBalances {
+        function getInternalBalance(address user, address[] tokens) external view returns (uint256[]);
+    }
+
     interface IUniversalRouter {
         /// Of either kind: the amount is what is given, and the limit is on the other side.
         struct SingleSwap { IPoolManager.PoolKey key; bool zeroForOne; uint128 amount; uint128 limit; bytes hookData; }

@@ -179,6 +179,25 @@ exported! {
         function getProtocolFee() external view returns (uint256 percentage, address recipient, uint256 lastInvariant);
     }
 
+    /// What a hook with two kernels has beyond `IHook`.
+    interface IHookV2 {
+        event UniswapFeeSent(address indexed token, address indexed recipient, uint256 amount);
+
+        function getKernels() external view returns (address evmKernel, address stylusKernel, bool asksStylus, bool readsUniswapFee);
+        function hasUniswapFee() external view returns (bool);
+        function isStylusReady() external view returns (bool);
+        function refresh() external;
+        function exitToClaims(uint256 shares, uint256[] calldata least, address recipient, uint256 deadline) external returns (uint256[] memory);
+        function redeemClaims(uint256[] calldata amounts, address recipient) external;
+    }
+
+    /// The events of every hook and of its factory.
+    interface IHookEvents {
+        event HookCreated(address indexed hook, address indexed creator, HookConfig config);
+        event Joined(address indexed payer, address indexed recipient, uint256 shares, uint256[] amounts);
+        event Exited(address indexed holder, address indexed recipient, uint256 shares, uint256[] amounts);
+    }
+
     struct PoolSwapParams {
         uint8 kind;
         uint256 amountGivenScaled18;

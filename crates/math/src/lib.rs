@@ -34,6 +34,8 @@ mod num;
 pub mod shares;
 mod swap;
 mod token;
+#[cfg(feature = "uniswap")]
+pub mod uniswap;
 pub mod v2;
 pub mod v3;
 

@@ -12,6 +12,8 @@ pub struct Token {
     /// `10^(18 − decimals)`.
     multiplier: u64,
     rate: Option<u128>,
+    #[cfg(feature = "uniswap")]
+    pub(crate) uniswap_fees: [u16; MAX_TOKENS],
 }
 
 /// The tokens of balances that are scaled already.
@@ -19,7 +21,12 @@ pub(crate) const PLAIN: [Token; MAX_TOKENS] = [Token::PLAIN; MAX_TOKENS];
 
 impl Token {
     /// A token with 18 decimals and no rate provider.
-    pub const PLAIN: Self = Self { multiplier: 1, rate: None };
+    pub const PLAIN: Self = Self {
+        multiplier: 1,
+        rate: None,
+        #[cfg(feature = "uniswap")]
+        uniswap_fees: [0; MAX_TOKENS],
+    };
 
     /// A token with 0 to 18 decimals, and the rate of its provider if it has one.
     #[inline]
@@ -27,7 +34,12 @@ impl Token {
         // At most 1e18.
         let multiplier = 10_u64.wrapping_pow(18_u8.checked_sub(decimals).ok_or(Error::Decimals)?.into());
         let rate = rate.map(|rate| narrow(rate).filter(|&rate| rate != 0).ok_or(Error::Rate)).transpose()?;
-        Ok(Self { multiplier, rate })
+        Ok(Self {
+            multiplier,
+            rate,
+            #[cfg(feature = "uniswap")]
+            uniswap_fees: [0; MAX_TOKENS],
+        })
     }
 
     /// The token's decimals.

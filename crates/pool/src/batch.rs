@@ -29,7 +29,7 @@ const MAX_LINE_BYTES: u64 = 64 << 10;
 /// Deriving an E-CLP takes as long as a hundred quotes, so this many curves are remembered.
 const REMEMBERED_CURVES: usize = 1024;
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "curve",
     "params",
     "balances",
@@ -41,6 +41,7 @@ const KEYS: [&str; 12] = [
     "rates",
     "has_rate_provider",
     "swap_fee",
+    "uniswap_fees",
     "vault",
 ];
 
@@ -98,6 +99,7 @@ struct Line<'a> {
     rates: Option<Vec<&'a RawValue>>,
     has_rate_provider: Option<Vec<bool>>,
     swap_fee: Option<&'a RawValue>,
+    uniswap_fees: Option<Vec<Vec<u16>>>,
     vault: Option<u8>,
 }
 
@@ -198,6 +200,7 @@ impl<'a> Line<'a> {
             rates: fields.optional("rates", integers)?,
             has_rate_provider: fields.optional("has_rate_provider", "a list of true or false")?,
             swap_fee: fields.optional("swap_fee", "a whole number")?,
+            uniswap_fees: fields.optional("uniswap_fees", "a list of JSON numbers for each token")?,
             vault: fields.optional("vault", "2 or 3, as a JSON number")?,
         })
     }
@@ -222,6 +225,12 @@ impl<'a> Line<'a> {
             ("rates", self.rates.as_ref().map(Vec::len)),
             ("has_rate_provider", self.has_rate_provider.as_ref().map(Vec::len)),
         ];
+        let fees = self.uniswap_fees.as_ref();
+        ensure!(
+            fees.is_none_or(|rows| rows.len() == count && rows.iter().all(|row| row.len() == count)),
+            "`uniswap_fees` must have {count} lists of {count} numbers"
+        );
+        ensure!(fees.is_none() || self.vault != Some(3), "a V3 pool has no `uniswap_fees`");
         for (field, length) in lengths {
             ensure!(
                 length.is_none_or(|length| length == count),
@@ -231,10 +240,10 @@ impl<'a> Line<'a> {
         let token = |index: usize| {
             let rate = self.rates.as_ref().map_or(Ok(ONE), |rates| integer("rates", rates[index]))?;
             let rated = rate != ONE || self.has_rate_provider.as_ref().is_some_and(|flags| flags[index]);
-            Ok(Token::new(
-                self.decimals.as_ref().map_or(18, |decimals| decimals[index]),
-                rated.then_some(rate),
-            )?)
+            let decimals = self.decimals.as_ref().map_or(18, |decimals| decimals[index]);
+            let fee = |bought: usize| fees.and_then(|rows| rows[index].get(bought).copied()).unwrap_or(0);
+            let token = Token::new(decimals, rated.then_some(rate))?;
+            token.with_uniswap_fees(std::array::from_fn(fee)).context("`uniswap_fees` are at most 1000")
         };
         (0..count).map(token).collect()
     }

@@ -6,11 +6,14 @@ use crate::{Result, error::Context};
 pub const DEV_CHAIN: u64 = 412_346;
 
 /// Each chain's name, id and ERC-3770 prefix.
-pub(crate) const CHAINS: [(&str, u64, &str); 4] = [
+pub(crate) const CHAINS: [(&str, u64, &str); 7] = [
     ("dev", DEV_CHAIN, "dev"),
     ("arbitrum-one", 42_161, "arb1"),
     ("arbitrum-nova", 42_170, "arb-nova"),
     ("arbitrum-sepolia", 421_614, "arb-sep"),
+    ("ethereum", 1, "eth"),
+    ("base", 8_453, "base"),
+    ("unichain", 130, "unichain"),
 ];
 
 /// Takes a prefix such as `arb1:` or `eip155:42161:` off an address, and returns the chain that it names.

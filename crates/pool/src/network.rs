@@ -27,10 +27,65 @@ pub const V3_BATCH_ROUTER: Address = address!("aD89051bEd8d96f045E8912aE1672c6C0
 pub const POOL_MANAGER: Address = address!("360e68faccca8ca495c1b759fd9eee466db9fb32");
 /// Uniswap's Universal Router, on Arbitrum One.
 pub const UNIVERSAL_ROUTER: Address = address!("a51afafe0263b40edaef0df8781ea9aa03e381a3");
-/// Uniswap v4's Quoter, on Arbitrum One.
+/// Uniswap v4's first Quoter on Arbitrum One. [`UNISWAP_SITES`] has the newest.
 pub const V4_QUOTER: Address = address!("3972c00f7ed4885e145823eb7c655375d275a1c5");
 /// Permit2.
 pub const PERMIT2: Address = address!("000000000022D473030F116dDEE9F6B43aC78BA3");
+
+/// Where Uniswap v4 is on one chain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct UniswapSite {
+    /// The chain.
+    pub chain_id: u64,
+    /// The PoolManager.
+    pub manager: Address,
+    /// The Universal Router 2.0.
+    pub router: Address,
+    /// The Quoter.
+    pub quoter: Address,
+    /// Wrapped ether.
+    pub weth: Address,
+}
+
+/// Uniswap's addresses, with Arbitrum One's first.
+pub const UNISWAP_SITES: [UniswapSite; 5] = [
+    UniswapSite {
+        chain_id: 42_161,
+        manager: address!("360e68faccca8ca495c1b759fd9eee466db9fb32"),
+        router: address!("a51afafe0263b40edaef0df8781ea9aa03e381a3"),
+        quoter: address!("8928074ca1b241d8ec02815881c1af11e8bc5219"),
+        weth: address!("82af49447d8a07e3bd95bd0d56f35241523fbab1"),
+    },
+    UniswapSite {
+        chain_id: 421_614,
+        manager: address!("fb3e0c6f74eb1a21cc1da29aec80d2dfe6c9a317"),
+        router: address!("efd1d4bd4cf1e86da286bb4cb1b8bced9c10ba47"),
+        quoter: address!("421a00f1d80d41a8904ba6079a92a848696f331e"),
+        weth: address!("980b62da83eff3d4576c647993b0c1d7faf17c73"),
+    },
+    UniswapSite {
+        chain_id: 1,
+        manager: address!("000000000004444c5dc75cb358380d2e3de08a90"),
+        router: address!("66a9893cc07d91d95644aedd05d03f95e1dba8af"),
+        quoter: address!("99bd42b2b22e531f283b7f8a86dff631eb16a9d1"),
+        weth: address!("c02aaa39b223fe8d0a0e5c4f27ead9083c756cc2"),
+    },
+    UniswapSite {
+        chain_id: 8_453,
+        manager: address!("498581ff718922c3f8e6a244956af099b2652b2b"),
+        router: address!("6ff5693b99212da76ad316178a184ab56d299b43"),
+        quoter: address!("e1a6c5803e3c44368b171bd680c7d32dfc92ca47"),
+        weth: address!("4200000000000000000000000000000000000006"),
+    },
+    UniswapSite {
+        chain_id: 130,
+        manager: address!("1f98400000000000000000000000000000000004"),
+        router: address!("ef740bf23acae26f6492b10de645d6b98dc8eaf3"),
+        quoter: address!("f885781cb68a0be66aa2ac7eda5fe72bde7da907"),
+        weth: address!("4200000000000000000000000000000000000006"),
+    },
+];
 
 /// Multicall3.
 pub const MULTICALL3: Address = address!("cA11bde05977b3631167028862bE2a173976CA11");

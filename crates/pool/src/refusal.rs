@@ -14,13 +14,14 @@ const MISSING_STATE: [&str; 9] = [
 ];
 
 /// What nodes say of a call that ran and failed without revert data.
-const FAILED_CALLS: [&str; 11] = [
+const FAILED_CALLS: [&str; 12] = [
     "revert",
     "programnotactivated",
     "programexpired",
     "programneedsupgrade",
     "program not activated",
     "execution halted",
+    "evm error",
     "out of gas",
     "invalid opcode",
     "invalid jump",

@@ -94,6 +94,12 @@ impl PoolState {
         self.vault.quote(&self.curve, &self.tokens, balances, self.swap_fee, swap)
     }
 
+    /// The highest of Uniswap's own fees on this pool, as a fraction. Each quote includes the one of its direction.
+    pub fn uniswap_fee(&self) -> U256 {
+        let millionths = self.tokens.iter().flat_map(Token::uniswap_fees).max().unwrap_or(0);
+        U256::from(u64::from(millionths) * 10_u64.pow(12))
+    }
+
     /// The most that can be sold of one token, and what that buys of another, in raw units and with this
     /// vault's rounding. Each can be quoted as it is.
     pub fn largest_swap(&self, token_in: usize, token_out: usize) -> Result<(U256, U256)> {

@@ -1,8 +1,8 @@
 //! A pool's storage, read without its program.
 
-use alloy_primitives::{Address, B256, U256};
+use alloy_primitives::{Address, B256, U256, keccak256};
 use clp_abi::layout::{Slot, header};
-use clp_math::{CurveKind, PackedCurve, Params};
+use clp_math::{CurveKind, MAX_TOKENS, PackedCurve, Params};
 
 use crate::{Result, state::valid_params, venue::VenueKind};
 
@@ -33,6 +33,37 @@ pub fn word_of(address: Address) -> U256 {
 /// Whether an account's code is a Stylus program.
 pub fn is_program(code: &[u8]) -> bool {
     code.starts_with(&[0xef, 0xf0])
+}
+
+/// Uniswap's fee in millionths, by the token that is sold and then the one that is bought.
+pub type UniswapFees = [[u16; MAX_TOKENS]; MAX_TOKENS];
+
+/// The pairs of a pool's tokens. One of two tokens has only the first.
+const PAIRS: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
+
+/// Where the PoolManager keeps the `slot0` of the pool with this id.
+pub fn slot0_of(pool_id: B256) -> B256 {
+    keccak256([pool_id.0, U256::from(6).to_be_bytes()].as_flattened())
+}
+
+/// Where it keeps that of each of a hook's pools.
+pub fn fee_slots(hook: Address, tokens: &[Address]) -> Vec<B256> {
+    let slot = |&(first, second): &(usize, usize)| {
+        let key =
+            [word_of(tokens[first]), word_of(*tokens.get(second)?), U256::ZERO, U256::ONE, word_of(hook)];
+        Some(slot0_of(keccak256(key.map(|word| word.to_be_bytes::<32>()).as_flattened())))
+    };
+    PAIRS.iter().filter_map(slot).collect()
+}
+
+/// The fees in the words of [`fee_slots`].
+pub fn uniswap_fees(words: &[B256]) -> UniswapFees {
+    let mut fees = UniswapFees::default();
+    for ((first, second), word) in PAIRS.into_iter().zip(words) {
+        let field = |offset: u8| (U256::from_be_bytes(word.0) >> offset).wrapping_to::<u16>() & 0xfff;
+        (fees[first][second], fees[second][first]) = (field(184), field(196));
+    }
+    fees
 }
 
 impl Words {
@@ -86,6 +117,11 @@ impl Words {
     pub fn text(&self, slot: Slot) -> String {
         let bytes = [0, 1, 2].map(|offset| self.at(slot, offset).to_be_bytes::<32>()).concat();
         String::from_utf8_lossy(bytes.get(1..=bytes[0].into()).unwrap_or_default()).into_owned()
+    }
+
+    /// The packed curve on which the program trades.
+    pub fn packed_curve(&self) -> [U256; 3] {
+        [self.at(Slot::Header, 0) << 76_u8 >> 76_u8, self.at(Slot::Tail, 0), self.at(Slot::Tail, 1)]
     }
 
     /// The curve's parameters, if they are those of a valid curve.

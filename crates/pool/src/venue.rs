@@ -102,7 +102,8 @@ impl VenueKind {
         swap: &Swap,
     ) -> clp_math::Result<U256> {
         match self {
-            Self::V2 | Self::UNISWAP => clp_math::v2::quote(curve, tokens, balances, fee, swap),
+            // Only a hook's tokens have a fee of Uniswap's, and a batch line names a hook as V2.
+            Self::V2 | Self::UNISWAP => clp_math::uniswap::quote(curve, tokens, balances, fee, swap),
             Self::V3 => clp_math::v3::quote(curve, tokens, balances, fee, swap),
         }
     }

@@ -27,7 +27,7 @@ pub const VERSION: u32 = 1;
 /// The limit of a file's size.
 pub const MAX_FILE_BYTES: u64 = 64 << 10;
 const MAX_TEXT_BYTES: usize = 95;
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "version",
     "name",
     "symbol",
@@ -38,6 +38,7 @@ const KEYS: [&str; 13] = [
     "fee",
     "salt",
     "guarded",
+    "stylus",
     "tokens",
     "controls",
     "addresses",
@@ -79,7 +80,8 @@ pub struct PoolFile {
     pub router_address: Option<Address>,
     /// The pool's program, if the file names one.
     pub program_address: Option<Address>,
-    /// The kernel, or for a plain pool the factory's program, if the file names one.
+    /// The kernel, or for a plain pool the factory's program, if the file names one. It is zero for a hook with
+    /// `stylus = false`.
     pub helper_address: Option<Address>,
     /// The curve.
     pub params: Params,
@@ -176,6 +178,15 @@ impl PoolFile {
         } else {
             addresses.allow(&["vault", "router", "program", helper])?;
         }
+        let mut helper_address = addresses.optional(helper, parse_address)?;
+        if file.optional("stylus", parse_flag)? == Some(false) {
+            ensure!(vault == VenueKind::UNISWAP, "only a pool on Uniswap v4 can have `stylus = false`");
+            ensure!(
+                helper_address.is_none(),
+                "a hook with `stylus = false` has no `kernel` under [addresses]"
+            );
+            helper_address = Some(Address::ZERO);
+        }
         Ok(Self {
             name: file.required("name", parse_text)?,
             symbol: file.required("symbol", parse_text)?,
@@ -185,7 +196,7 @@ impl PoolFile {
             vault_address: addresses.optional("vault", parse_address)?,
             router_address: addresses.optional("router", parse_address)?,
             program_address: addresses.optional("program", parse_address)?,
-            helper_address: addresses.optional(helper, parse_address)?,
+            helper_address,
             params,
             swap_fee,
             salt: file.optional("salt", parse_text)?.unwrap_or_default(),
