@@ -58,7 +58,7 @@ library ClpKernel {
         return abi.decode(answer, (uint256));
     }
 
-    /// @notice Whether the Stylus program with this code hash runs.
+    /// @notice Whether the Stylus program with this code hash runs. On a chain without ArbOS, none does.
     /// @dev A caller cannot fake a "no" with its gas limit. The question takes under 2,000 gas, so if it runs out,
     /// the 1/64 that is left here pays for nothing.
     function isRunning(bytes32 codehash) internal view returns (bool running) {
@@ -67,6 +67,7 @@ library ClpKernel {
             mstore(0, selector)
             mstore(4, codehash)
             running := staticcall(gas(), ARB_WASM, 0, 36, 0, 0)
+            running := and(running, eq(returndatasize(), 32))
         }
     }
 }

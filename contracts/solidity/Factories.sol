@@ -44,7 +44,10 @@ contract FactoryV2 is Factory {
         external
         returns (address)
     {
-        return _create(type(FrontV2).creationCode, abi.encodeCall(IClpV2Pool.initialize, (getVault, config, controls)), salt);
+        return
+            _create(
+                type(FrontV2).creationCode, abi.encodeCall(IClpV2Pool.initialize, (getVault, config, controls)), salt
+            );
     }
 }
 
@@ -64,12 +67,20 @@ contract FactoryV3 is Factory {
         IVaultV3.TokenConfig[] memory tokens = new IVaultV3.TokenConfig[](config.tokens.length);
         for (uint256 i; i < tokens.length; ++i) {
             bool rated = config.rateProviders[i] != address(0);
-            tokens[i] = IVaultV3.TokenConfig(config.tokens[i], rated ? 1 : 0, config.rateProviders[i], rated && controls.paysYieldFees);
+            tokens[i] = IVaultV3.TokenConfig(
+                config.tokens[i], rated ? 1 : 0, config.rateProviders[i], rated && controls.paysYieldFees
+            );
         }
-        IVaultV3(getVault).registerPool(
-            pool, tokens, config.swapFee, uint32(Math.min(block.timestamp + controls.pauseWindow, LATEST_WINDOW_END)), false,
-            IVaultV3.RoleAccounts(controls.pauseManager, controls.swapFeeManager, controls.poolCreator), controls.hooks,
-            IVaultV3.LiquidityManagement(controls.disableUnbalancedLiquidity, false, false, controls.enableDonation)
-        );
+        IVaultV3(getVault)
+            .registerPool(
+                pool,
+                tokens,
+                config.swapFee,
+                uint32(Math.min(block.timestamp + controls.pauseWindow, LATEST_WINDOW_END)),
+                false,
+                IVaultV3.RoleAccounts(controls.pauseManager, controls.swapFeeManager, controls.poolCreator),
+                controls.hooks,
+                IVaultV3.LiquidityManagement(controls.disableUnbalancedLiquidity, false, false, controls.enableDonation)
+            );
     }
 }

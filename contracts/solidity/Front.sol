@@ -2,6 +2,14 @@
 pragma solidity 0.8.26;
 
 import {ClpKernel} from "../../abi/ClpKernel.sol";
+import "./KernelCall.sol";
+import {LastCall} from "./LastCall.sol";
+import {PackedCurve} from "./PackedCurve.sol";
+
+// A function whose name says so ends the call with the program's answer.
+// slither-disable-start incorrect-return
+// The program writes this storage, by `DELEGATECALL`.
+// slither-disable-start uninitialized-state
 
 /// @notice What both fronts of a guarded pool share. A front has no owner and cannot be changed. It answers
 /// what must work while Stylus does not, sends swaps to the kernel, and leaves all else to the pool's Rust
@@ -12,6 +20,18 @@ abstract contract Front {
     bytes32 private constant PERMIT_TYPE =
         keccak256("Permit(address owner,address spender,uint256 value,uint256 nonce,uint256 deadline)");
     uint8 public constant decimals = 18;
+
+    // The header's fields, as `crates/abi/src/layout.rs` has them.
+    uint256 private constant CURVE_MASK = (1 << 180) - 1;
+    uint256 internal constant SWAP_FEE_OFFSET = 180;
+    uint256 internal constant SWAP_FEE_MASK = (1 << 57) - 1;
+    uint256 internal constant DECIMALS_0_OFFSET = 237;
+    uint256 internal constant DECIMALS_1_OFFSET = 242;
+    uint256 internal constant DECIMALS_2_OFFSET = 247;
+    uint256 internal constant DECIMALS_MASK = 31;
+    uint256 private constant RATED_OFFSET = 252;
+    uint256 private constant RATED_MASK = 7;
+    uint256 internal constant PAUSED_OFFSET = 255;
 
     address private immutable PROGRAM;
     address private immutable KERNEL;
@@ -39,23 +59,20 @@ abstract contract Front {
     constructor(address program, address kernel, bytes memory initialization) {
         (PROGRAM, KERNEL) = (program, kernel);
         _requireRunning();
-        (bool ok, bytes memory reason) = program.delegatecall(initialization);
-        assembly ("memory-safe") {
-            if iszero(ok) { revert(add(reason, 32), mload(reason)) }
-        }
-        // The curve has the header's low 180 bits, with its kind from bit 128.
-        (CURVE_0, CURVE_1, CURVE_2) = ((_header << 76) >> 76, _tail[0], _tail[1]);
-        TOKEN_COUNT = (_header >> 128) & 3 == 3 ? 3 : 2;
-        (VAULT, RATED) = (address(uint160(_vault)), (_header >> 252) & 7);
+        (bool ok,) = program.delegatecall(initialization);
+        if (!ok) LastCall.endAlike(false);
+        (CURVE_0, CURVE_1, CURVE_2) = (_header & CURVE_MASK, _tail[0], _tail[1]);
+        TOKEN_COUNT = PackedCurve.tokenCount(_header);
+        (VAULT, RATED) = (address(uint160(_vault)), (_header >> RATED_OFFSET) & RATED_MASK);
     }
 
     /// @dev The program refuses ether, with a reason.
     fallback() external payable {
-        _delegate();
+        _endInProgram();
     }
 
     receive() external payable {
-        _delegate();
+        _endInProgram();
     }
 
     function getPrograms() external view returns (address program, address kernel) {
@@ -83,45 +100,45 @@ abstract contract Front {
     }
 
     /// @dev Uses the owner's nonce, and returns who signed the permit, or zero.
-    function _permitSigner(address owner, address spender, uint256 value, uint256 deadline, uint8 v, bytes32 r, bytes32 s)
-        internal
-        returns (address)
-    {
+    function _permitSigner(
+        address owner,
+        address spender,
+        uint256 value,
+        uint256 deadline,
+        uint8 v,
+        bytes32 r,
+        bytes32 s
+    ) internal returns (address) {
         bytes32 message = keccak256(abi.encode(PERMIT_TYPE, owner, spender, value, nonces[owner]++, deadline));
         return ecrecover(keccak256(abi.encodePacked("\x19\x01", DOMAIN_SEPARATOR(), message)), v, r, s);
     }
 
-    /// @dev Returns the kernel's answer to the caller. The question's `length` bytes of arguments are laid out
-    /// in free memory from `question + 0x20`, and lack only the curve. Solidity's encoder costs 900 gas more.
-    ///
-    /// Without an answer the program gets the whole call, and gives the same price or a plain pool's reason.
-    /// So a caller gains nothing by starving the kernel.
-    function _answerByKernel(bytes4 selector, uint256 question, uint256 length) internal {
-        (address kernel, uint256 limit) = (KERNEL, ClpKernel.GAS);
-        (uint256 curve0, uint256 curve1, uint256 curve2) = (CURVE_0, CURVE_1, CURVE_2);
+    /// @dev Ends the call with the kernel's answer to a question that lacks only its head. Without one, it ends in
+    /// the program, which gives the same price or a plain pool's reason. So starving the kernel gains nothing.
+    function _endInKernel(bytes4 selector, Question question) internal {
+        KernelCall.setHead(question, selector, CURVE_0, CURVE_1, CURVE_2);
+        (bool answered, uint256 answer) = KernelCall.tryAsk(question, KERNEL, ClpKernel.GAS);
+        // Returning through Solidity costs 100 gas more.
         assembly ("memory-safe") {
-            mstore(question, shr(224, selector))
-            mstore(add(question, 0x20), curve0)
-            mstore(add(question, 0x40), curve1)
-            mstore(add(question, 0x60), curve2)
-            if staticcall(limit, kernel, add(question, 0x1c), add(4, length), 0, 32) {
-                if eq(returndatasize(), 32) { return(0, 32) }
-            }
+            mstore(0, answer)
+            if answered { return(0, 32) }
         }
-        _delegate();
+        _endInProgram();
     }
 
-    /// @dev Hands the call to the program, and does not return.
-    function _delegate() internal {
+    /// @dev Hands the call to the program, and ends it with the program's answer or reason.
+    function _endInProgram() internal {
         _requireRunning();
+        LastCall.endAlike(_runProgram(gasleft()));
+    }
+
+    /// @dev `PROGRAM.delegatecall{gas: gasLimit}(msg.data)`, without copying the answer.
+    function _runProgram(uint256 gasLimit) internal returns (bool ok) {
         address program = PROGRAM;
         assembly ("memory-safe") {
             let data := mload(0x40)
             calldatacopy(data, 0, calldatasize())
-            let ok := delegatecall(gas(), program, data, calldatasize(), 0, 0)
-            returndatacopy(data, 0, returndatasize())
-            if ok { return(data, returndatasize()) }
-            revert(data, returndatasize())
+            ok := delegatecall(gasLimit, program, data, calldatasize(), 0, 0)
         }
     }
 
@@ -142,3 +159,5 @@ abstract contract Front {
         }
     }
 }
+// slither-disable-end incorrect-return
+// slither-disable-end uninitialized-state

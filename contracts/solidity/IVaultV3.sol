@@ -3,13 +3,35 @@ pragma solidity 0.8.26;
 
 /// @notice The part of the Balancer V3 Vault that a front and its factory call.
 interface IVaultV3 {
-    struct TokenConfig { address token; uint8 tokenType; address rateProvider; bool paysYieldFees; }
-    struct RoleAccounts { address pauseManager; address swapFeeManager; address poolCreator; }
-    struct LiquidityManagement { bool disableUnbalanced; bool customAdd; bool customRemove; bool donation; }
+    struct TokenConfig {
+        address token;
+        uint8 tokenType;
+        address rateProvider;
+        bool paysYieldFees;
+    }
+
+    struct RoleAccounts {
+        address pauseManager;
+        address swapFeeManager;
+        address poolCreator;
+    }
+
+    struct LiquidityManagement {
+        bool disableUnbalanced;
+        bool customAdd;
+        bool customRemove;
+        bool donation;
+    }
 
     function registerPool(
-        address pool, TokenConfig[] calldata tokens, uint256 swapFee, uint32 pauseWindowEndTime, bool protocolFeeExempt,
-        RoleAccounts calldata roleAccounts, address hooks, LiquidityManagement calldata liquidityManagement
+        address pool,
+        TokenConfig[] calldata tokens,
+        uint256 swapFee,
+        uint32 pauseWindowEndTime,
+        bool protocolFeeExempt,
+        RoleAccounts calldata roleAccounts,
+        address hooks,
+        LiquidityManagement calldata liquidityManagement
     ) external;
     function transfer(address owner, address to, uint256 amount) external returns (bool);
     function approve(address owner, address spender, uint256 amount) external returns (bool);

@@ -17,11 +17,16 @@ interface IRateProvider {
 /// Quotes a swap on a guarded V3 pool in a view, to the wei. The Vault's own query cannot be called on chain.
 /// The pool must have no hooks and pay no yield fees.
 contract PoolQuoter {
+    error RateProviderFailed();
+
     function quote(IClpV3Pool pool, IClpKernel.KernelSwap calldata swap) external view returns (uint256) {
-        (address[] memory addresses, IClpV3Pool.TokenInfo[] memory info, uint256[] memory balances,) = pool.getTokenInfo();
+        (address[] memory addresses, IClpV3Pool.TokenInfo[] memory info, uint256[] memory balances,) =
+            pool.getTokenInfo();
         IClpKernel.KernelToken[3] memory tokens;
         for (uint256 i; i < addresses.length; ++i) {
             uint256 rate = info[i].rateProvider == address(0) ? 0 : IRateProvider(info[i].rateProvider).getRate();
+            // To the kernel, zero means that the token has no provider.
+            if (rate == 0 && info[i].rateProvider != address(0)) revert RateProviderFailed();
             tokens[i] = IClpKernel.KernelToken(balances[i], IPoolToken(addresses[i]).decimals(), rate);
         }
         IClpGuardedPool front = IClpGuardedPool(address(pool));

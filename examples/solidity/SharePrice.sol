@@ -19,7 +19,10 @@ interface IVaultV3 {
 
 interface IHook {
     function getContracts() external view returns (address poolManager, address kernel);
-    function getTokens() external view returns (address[] memory tokens, address[] memory providers, uint256[] memory reserves);
+    function getTokens()
+        external
+        view
+        returns (address[] memory tokens, address[] memory providers, uint256[] memory reserves);
     function getPackedCurve() external view returns (uint256[3] memory);
     function getActualSupply() external view returns (uint256);
 }
@@ -28,7 +31,8 @@ interface IHook {
 ///
 /// It values the balances that the pool would hold at those prices, not the ones it holds now. They
 /// follow from the invariant per share, which a swap can only raise, so the pool's own price cannot be
-/// pushed to lower the result. A gift to the pool raises it.
+/// pushed to lower the result. But it can be pushed up: a gift to the pool raises it at once, also inside an
+/// unlock, and whoever holds most shares gets most of the gift back. So shares must not be borrowable at this price.
 contract SharePrice {
     IClpMath public immutable math;
 
@@ -56,7 +60,9 @@ contract SharePrice {
             (providers, invariantPerShare) = _readV3(IClpV3Pool(address(pool)));
         }
         // The curve counts a token at its rate.
-        for (uint256 i; i < providers.length; ++i) prices[i] = (prices[i] * 1e18) / _rate(providers[i]);
+        for (uint256 i; i < providers.length; ++i) {
+            prices[i] = (prices[i] * 1e18) / _rate(providers[i]);
+        }
         return math.portfolioValue(curve, prices, invariantPerShare);
     }
 
@@ -64,7 +70,9 @@ contract SharePrice {
         if (IVaultV3(pool.getVault()).isUnlocked()) revert VaultIsUnlocked();
         (, IClpV3Pool.TokenInfo[] memory info,,) = pool.getTokenInfo();
         providers = new address[](info.length);
-        for (uint256 i; i < info.length; ++i) providers[i] = info[i].rateProvider;
+        for (uint256 i; i < info.length; ++i) {
+            providers[i] = info[i].rateProvider;
+        }
         return (providers, pool.getRate());
     }
 

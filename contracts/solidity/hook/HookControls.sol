@@ -3,7 +3,11 @@ pragma solidity 0.8.26;
 
 import {IClpV2Pool} from "../../../abi/IClpV2Pool.sol";
 
-/// @notice The hook's swap fee, pause and cap, with a V2 pool's functions and rules. None of them can stop an exit.
+// Deadlines and the pause window are times.
+// slither-disable-start timestamp
+
+/// @notice The hook's swap fee, pause and cap, with a V2 pool's functions. None of them can stop an exit.
+/// A fee is a fraction with 18 decimals, times are in seconds, and caps are in shares.
 abstract contract HookControls {
     uint256 private constant MIN_SWAP_FEE = 1e12;
     uint256 private constant MAX_SWAP_FEE = 1e17;
@@ -12,9 +16,11 @@ abstract contract HookControls {
     uint256 private immutable WINDOW_END;
     uint256 private immutable BUFFER_END;
 
-    // A swap reads these two, which share a slot.
+    // A swap reads these four, which share a slot.
     uint64 internal _swapFee;
     bool private _pauseFlag;
+    bool internal _asksStylus;
+    bool internal _readsUniswapFee;
 
     address public pauseManager;
     address public capManager;
@@ -36,7 +42,10 @@ abstract contract HookControls {
     error OverCap();
 
     constructor(uint256 swapFee, IClpV2Pool.V2Controls memory controls) {
-        (OWNER, pauseManager, capManager, _cap) = (controls.owner, controls.pauseManager, controls.capManager, controls.cap);
+        OWNER = controls.owner;
+        pauseManager = controls.pauseManager;
+        capManager = controls.capManager;
+        _cap = controls.cap;
         WINDOW_END = block.timestamp + controls.pauseWindow;
         BUFFER_END = WINDOW_END + controls.bufferPeriod;
         _setSwapFee(swapFee);
@@ -47,27 +56,33 @@ abstract contract HookControls {
         _;
     }
 
+    /// @notice From 0.0001% to 10%. Unlike a V2 pool, a hook takes a new fee while it is paused.
     function setSwapFeePercentage(uint256 swapFee) external only(OWNER) {
         _setSwapFee(swapFee);
     }
 
+    /// @notice Stops swaps and deposits. It reverts after the pause window.
     function pause() external only(pauseManager) {
         if (block.timestamp >= WINDOW_END) revert PauseWindowExpired();
-        emit PausedStateChanged(_pauseFlag = true);
+        _pauseFlag = true;
+        emit PausedStateChanged(true);
     }
 
     function unpause() external only(pauseManager) {
-        emit PausedStateChanged(_pauseFlag = false);
+        _pauseFlag = false;
+        emit PausedStateChanged(false);
     }
 
     function changePauseManager(address manager) external only(pauseManager) {
         if (manager == address(0)) revert ZeroAddress();
-        emit PauseManagerChanged(msg.sender, pauseManager = manager);
+        pauseManager = manager;
+        emit PauseManagerChanged(msg.sender, manager);
     }
 
     function setCapManager(address manager) external only(capManager) {
         if (manager == address(0)) revert ZeroAddress();
-        emit CapManagerUpdated(capManager = manager);
+        capManager = manager;
+        emit CapManagerUpdated(manager);
     }
 
     /// @notice A cap that is lifted cannot be set again.
@@ -85,7 +100,11 @@ abstract contract HookControls {
         return _swapFee;
     }
 
-    function getPausedState() external view returns (bool paused, uint256 pauseWindowEndTime, uint256 bufferPeriodEndTime) {
+    function getPausedState()
+        external
+        view
+        returns (bool paused, uint256 pauseWindowEndTime, uint256 bufferPeriodEndTime)
+    {
         return (_isPaused(), WINDOW_END, BUFFER_END);
     }
 
@@ -110,3 +129,4 @@ abstract contract HookControls {
         emit SwapFeePercentageChanged(swapFee);
     }
 }
+// slither-disable-end timestamp

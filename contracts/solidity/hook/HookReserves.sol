@@ -4,17 +4,21 @@ pragma solidity 0.8.26;
 import {IERC20Metadata} from "@openzeppelin/contracts/token/ERC20/extensions/IERC20Metadata.sol";
 import {ReentrancyGuardTransient} from "@openzeppelin/contracts/utils/ReentrancyGuardTransient.sol";
 import {IClpV2Pool} from "../../../abi/IClpV2Pool.sol";
+import {PackedCurve} from "../PackedCurve.sol";
 import {IPoolManager} from "./IPoolManager.sol";
+
+// Zero is the meant default: no rate, no answer or no third token.
+// slither-disable-start uninitialized-local
+// A loop has at most three tokens.
+// slither-disable-start calls-loop
 
 /// @notice What is fixed when a hook is created: its tokens and its curve. Its reserves are its ERC-6909 claims
 /// on the PoolManager, so claims that somebody gives it belong to its holders.
 abstract contract HookReserves is ReentrancyGuardTransient {
-    uint256 internal constant PROVIDER_GAS = 1_000_000;
     /// @dev The most that the PoolManager moves at once.
     uint256 internal constant MAX_AMOUNT = uint256(int256(type(int128).max));
 
     IPoolManager internal immutable MANAGER;
-    address internal immutable KERNEL;
     uint256 internal immutable TOKEN_COUNT;
     uint256 internal immutable CURVE_0;
     uint256 internal immutable CURVE_1;
@@ -37,12 +41,13 @@ abstract contract HookReserves is ReentrancyGuardTransient {
     error UnknownCurve();
     error RateProviderFailed();
     error AmountTooLarge();
+    error ForeignPoolKey();
     error NotPoolManager(address sender);
 
     /// @dev `curve` is what `config.params` give when packed. That takes mathematics, so it is not checked here.
-    constructor(IPoolManager manager, address kernel, IClpV2Pool.PoolConfig memory config, uint256[3] memory curve) {
-        if (config.curve == 0 || config.curve != (curve[0] >> 128) & 3) revert UnknownCurve();
-        uint256 count = config.curve == 3 ? 3 : 2;
+    constructor(IPoolManager manager, IClpV2Pool.PoolConfig memory config, uint256[3] memory curve) {
+        if (config.curve == 0 || config.curve != PackedCurve.id(curve[0])) revert UnknownCurve();
+        uint256 count = PackedCurve.tokenCount(curve[0]);
         if (config.tokens.length != count || config.rateProviders.length != count) revert InputLengthMismatch();
         address[3] memory tokens;
         address[3] memory providers;
@@ -53,7 +58,7 @@ abstract contract HookReserves is ReentrancyGuardTransient {
             places[i] = tokens[i] == address(0) ? 18 : IERC20Metadata(tokens[i]).decimals();
             if (places[i] > 18) revert InvalidTokenDecimals();
         }
-        (MANAGER, KERNEL, TOKEN_COUNT, _params) = (manager, kernel, count, config.params);
+        (MANAGER, TOKEN_COUNT, _params) = (manager, count, config.params);
         (CURVE_0, CURVE_1, CURVE_2) = (curve[0], curve[1], curve[2]);
         (TOKEN_0, TOKEN_1, TOKEN_2) = (tokens[0], tokens[1], tokens[2]);
         (PROVIDER_0, PROVIDER_1, PROVIDER_2) = (providers[0], providers[1], providers[2]);
@@ -65,24 +70,34 @@ abstract contract HookReserves is ReentrancyGuardTransient {
         _;
     }
 
-    function getContracts() external view returns (address poolManager, address kernel) {
-        return (address(MANAGER), KERNEL);
-    }
-
     /// @notice The parameters that the creator named. Prices come from `getPackedCurve` alone.
     function getCurve() external view returns (uint8 curve, uint256[] memory params) {
-        return (uint8((CURVE_0 >> 128) & 3), _params);
+        return (PackedCurve.id(CURVE_0), _params);
     }
 
     function getPackedCurve() public view returns (uint256[3] memory) {
         return [CURVE_0, CURVE_1, CURVE_2];
     }
 
-    /// @notice It reverts during a join or an exit, when the reserves and the supply do not agree.
-    function getTokens() external view returns (address[] memory tokens, address[] memory rateProviders, uint256[] memory reserves) {
+    /// @notice In ascending order, with raw reserves. It reverts during a join or an exit, when the reserves and the supply do not agree.
+    function getTokens()
+        external
+        view
+        returns (address[] memory tokens, address[] memory rateProviders, uint256[] memory reserves)
+    {
         if (_reentrancyGuardEntered()) revert ReentrancyGuardReentrantCall();
         (tokens, rateProviders, reserves) = (new address[](TOKEN_COUNT), new address[](TOKEN_COUNT), _reserves());
-        for (uint256 i; i < TOKEN_COUNT; ++i) (tokens[i], rateProviders[i]) = (_token(i), _provider(i));
+        for (uint256 i; i < TOKEN_COUNT; ++i) {
+            (tokens[i], rateProviders[i]) = (_token(i), _provider(i));
+        }
+    }
+
+    /// @notice One key for each pair of tokens. They share the reserves.
+    function getPoolKeys() public view returns (IPoolManager.PoolKey[] memory keys) {
+        keys = new IPoolManager.PoolKey[](TOKEN_COUNT == 2 ? 1 : 3);
+        for (uint256 i; i < keys.length; ++i) {
+            keys[i] = IPoolManager.PoolKey(i < 2 ? TOKEN_0 : TOKEN_1, i == 0 ? TOKEN_1 : TOKEN_2, 0, 1, address(this));
+        }
     }
 
     function _token(uint256 index) internal view returns (address) {
@@ -93,17 +108,16 @@ abstract contract HookReserves is ReentrancyGuardTransient {
         return index == 0 ? PROVIDER_0 : index == 1 ? PROVIDER_1 : PROVIDER_2;
     }
 
-    function _reserves() internal view returns (uint256[] memory reserves) {
-        reserves = new uint256[](TOKEN_COUNT);
-        for (uint256 i; i < TOKEN_COUNT; ++i) reserves[i] = MANAGER.balanceOf(address(this), uint160(_token(i)));
+    function _claimsOn(address token) internal view returns (uint256) {
+        return MANAGER.balanceOf(address(this), uint160(token));
     }
 
-    /// @dev Zero if the provider fails.
-    function _tryRate(address provider) internal view returns (uint256 rate) {
-        bytes4 selector = IClpV2Pool.getRate.selector;
-        assembly ("memory-safe") {
-            mstore(0, selector)
-            if staticcall(PROVIDER_GAS, provider, 0, 4, 0, 32) { rate := mul(mload(0), gt(returndatasize(), 31)) }
+    function _reserves() internal view returns (uint256[] memory reserves) {
+        reserves = new uint256[](TOKEN_COUNT);
+        for (uint256 i; i < TOKEN_COUNT; ++i) {
+            reserves[i] = _claimsOn(_token(i));
         }
     }
 }
+// slither-disable-end uninitialized-local
+// slither-disable-end calls-loop
