@@ -5,14 +5,17 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use alloy::primitives::Address;
+use alloy::primitives::{Address, U256};
 use clp_abi::{IFactory, PoolConfig};
+use clp_math::{Rounding, mul_div, v2};
+use serde::Serialize;
 
 use super::{NewPool, Toolkit, deposit};
 use crate::{
     Client, Result, Step,
     asset::Asset,
     error::{Context, ensure, require},
+    fronts::evm_kernel_address,
     input::{
         pool_file::{PoolFile, TokenEntry},
         record::{self, Record},
@@ -22,9 +25,9 @@ use crate::{
     network::{Node, chain_title},
     node::{Cost, Progress, query::Read},
     pool::{PoolState, curve_id, params_json},
-    stylus::Liveness,
+    stylus::{Liveness, activation::UNSIMULATED},
     upkeep,
-    venue::{Place, Settings},
+    venue::{Place, Settings, UniswapV4, VenueKind},
 };
 
 const PLAIN_RISK: &str = "with `guarded = false`, every way out of the pool passes through its Stylus program. If that \
@@ -65,7 +68,13 @@ impl Plan {
         record_path: &Path,
     ) -> Result<Self> {
         file.require_node(client)?;
-        Liveness::of(client, Address::ZERO)?;
+        let mut file = file.clone();
+        if file.vault != VenueKind::UNISWAP {
+            Liveness::of(client, Address::ZERO)?;
+        } else if file.vault_address.is_none() {
+            file.vault_address = Some(UniswapV4::site(client)?.manager);
+        }
+        let file = &file;
         let (mut new_pool, mut warnings) = (NewPool::of_file(file, client.account)?, Vec::new());
         let earlier = earlier_record(client, &new_pool, record_path)?;
         if earlier.is_none() {
@@ -81,7 +90,6 @@ impl Plan {
         } else if file.guarded.is_some_and(|wanted| wanted != guarded) {
             warnings.push(format!("the recorded pool has `guarded = {guarded}`, and stays so. For a new pool, give --record another file"));
         }
-        let is_funded = live.as_ref().is_some_and(|live| !live.books.supply.is_zero());
         let place = match &live {
             Some(live) => live.venue.place(),
             None => {
@@ -92,18 +100,25 @@ impl Plan {
         let (state, venue) =
             (first_state(client, file, &new_pool.config, &mut warnings)?, file.vault.venue(place));
 
+        let is_funded = live.as_ref().is_some_and(|live| !takes_deposit(live, &state));
+        if live.as_ref().is_some_and(|live| !is_funded && !live.books.supply.is_zero()) {
+            warnings.push(
+                "the hook has been emptied, so the file's deposit funds it anew and sets its price"
+                    .to_owned(),
+            );
+        }
+
         let mut steps = match &live {
-            None => new_pool.toolkit.steps(client)?,
+            None => new_pool.toolkit.steps_for(client, &[file.params.kind()], &mut warnings)?,
             Some(_) => {
                 let programs = upkeep::needed(client, &Location { address: pool, ..Location::default() })?;
-                let stopped = programs.iter().filter(|program| !program.liveness.is_active());
+                let stopped =
+                    programs.iter().filter(|program| program.is_vital && !program.liveness.is_active());
                 stopped
                     .filter_map(|program| program.keepalive_step(client).transpose())
                     .collect::<Result<_>>()?
             }
         };
-        // Nodes do not simulate activations, so what follows one cannot be tried yet.
-        let can_rehearse = steps.is_empty();
         steps.extend(live.is_none().then(|| new_pool.step()));
         let creation_steps = steps.len();
         if !is_funded && state.require_funded().is_ok() {
@@ -114,7 +129,14 @@ impl Plan {
             // Nothing is paid, but the record keeps the Router.
             venue.payment_steps(client, &[], Default::default())?;
         }
-        let cost = client.rehearse_part(&steps, if can_rehearse { &steps } else { &[] })?;
+        let cost = client.rehearse(&steps)?;
+        if let Some(activation) = steps.iter().position(|step| (UNSIMULATED.matches)(&step.tx)) {
+            let (first, last) = (activation + 2, steps.len());
+            let untried = format!(
+                "steps {first} to {last} were not tried, since no node can try what follows an activation"
+            );
+            warnings.extend((first <= last).then_some(untried));
+        }
         let (is_new, file, record_path) = (live.is_none(), file.clone(), record_path.to_owned());
         Ok(Self {
             new_pool,
@@ -157,8 +179,11 @@ impl Plan {
         let pool = self.load(client)?;
         self.read_back(client, &pool)?;
         let record = self.record(client.chain_id, pool.venue.place());
-        record.save(&self.record_path)?;
-        if !pool.books.supply.is_zero() || !self.has_deposit() {
+        record::save_json(
+            &self.record_path,
+            &Stored { record: record.clone(), evm_kernel: pool.venue.facts().evm_kernel },
+        )?;
+        if !takes_deposit(&pool, &self.state) || !self.has_deposit() {
             return Ok((record, false));
         }
         // The pool id, the rates and the time are known for sure only now.
@@ -175,7 +200,18 @@ impl Plan {
     /// Writes the record of the pool that the steps will make, for when somebody else is to send them.
     pub fn save_record(&self, client: &Client) -> Result<Record> {
         let record = self.record(client.chain_id, self.place);
-        record.save(&self.record_path).map(|()| record)
+        record::save_json(&self.record_path, &self.record_json(client, &record)?).map(|()| record)
+    }
+
+    /// A record as it is stored: for a hook, with its `evm_kernel`.
+    pub fn record_json(&self, client: &Client, record: &Record) -> Result<impl Serialize + use<>> {
+        let evm_kernel = match self.is_new {
+            true => {
+                (self.file.vault == VenueKind::UNISWAP).then(|| evm_kernel_address(self.file.params.kind()))
+            }
+            false => upkeep::Kernels::of(client, record.pool)?.map(|kernels| kernels.evm),
+        };
+        Ok(Stored { record: record.clone(), evm_kernel })
     }
 
     /// Whether the steps name the id that a new V2 pool gets only if no other pool is registered first.
@@ -227,7 +263,8 @@ impl Plan {
             factory: new.factory(),
             program: new.toolkit.program.address,
             guarded: new.toolkit.guarded,
-            kernel: new.toolkit.guarded.then_some(new.toolkit.helper.address),
+            kernel: Some(new.toolkit.helper.address)
+                .filter(|kernel| new.toolkit.guarded && !kernel.is_zero()),
             creator: new.creator,
             salt: new.salt(),
             curve: curve_id(self.state.params.kind()).to_owned(),
@@ -236,6 +273,28 @@ impl Plan {
         });
         Record { router: place.router, pool_id: place.pool_id, ..record }
     }
+}
+
+/// A record, and what only a hook's has.
+#[derive(Serialize)]
+struct Stored {
+    #[serde(flatten)]
+    record: Record,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    evm_kernel: Option<Address>,
+}
+
+/// Whether the pool is waiting for the deposit of `funded`: as its first, or as a hook that holds only dust.
+fn takes_deposit(pool: &LivePool, funded: &PoolState) -> bool {
+    let invariant =
+        |balances: &[U256], rounding| v2::invariant(&funded.curve, &funded.tokens, balances, rounding);
+    let shares = || {
+        let (new, old) =
+            (invariant(&funded.balances, Rounding::Down)?, invariant(&pool.books.balances, Rounding::Up)?);
+        mul_div(pool.books.supply, new, old, Rounding::Down)
+    };
+    pool.books.supply.is_zero()
+        || pool.venue.facts().evm_kernel.is_some() && pool.is_dust_beside(shares().unwrap_or_default())
 }
 
 /// The file's pool after its first deposit, with the chain's decimals and rates.

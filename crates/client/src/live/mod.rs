@@ -13,7 +13,7 @@ mod venue;
 use std::sync::Arc;
 
 use alloy::primitives::{Address, B256, U256};
-use clp_abi::{IGuardedPool, IHook, layout::Slot};
+use clp_abi::{IGuardedPool, IHook, IHookV2, external::IManagerBooks, layout::Slot};
 use clp_math::Params;
 
 pub(crate) use self::tokens::{priced_tokens, read_tokens};
@@ -26,13 +26,22 @@ use crate::{
     network::chain_title,
     node::query,
     pool::PoolState,
-    storage::{Fields, Words, is_program, slots},
+    storage::{Fields, Words, fee_slots, is_program, slots, uniswap_fees},
     stylus::Liveness,
-    venue::{Books, Place, UniswapV4, VenueKind, trading::Standing},
+    venue::{Books, Facts, Place, UniswapV4, VenueKind, trading::Standing},
 };
 
-const DEFINITION: Fields =
-    &[(Slot::Header, 1), (Slot::Vault, 1), (Slot::Params, 3), (Slot::Name, 3), (Slot::Symbol, 3)];
+const DEFINITION: Fields = &[
+    (Slot::Header, 1),
+    (Slot::Tail, 2),
+    (Slot::Vault, 1),
+    (Slot::Params, 3),
+    (Slot::Name, 3),
+    (Slot::Symbol, 3),
+];
+
+/// The state of an EVM kernel.
+const FOR_EVER: Liveness = Liveness::Active(u64::MAX);
 
 /// A deployed pool, as it was when it was read. Reading it needs neither its program nor its rate providers.
 #[derive(Clone, Debug)]
@@ -55,7 +64,7 @@ pub struct LivePool {
     pub rates: Vec<Rate>,
     /// Its balances, fees and roles.
     pub books: Books,
-    /// Whether its program runs.
+    /// Whether its program runs. For a hook with an EVM kernel, this and `kernel` are active for ever.
     pub liveness: Liveness,
     /// Whether its kernel runs, if the pool is guarded.
     pub kernel: Option<Liveness>,
@@ -65,10 +74,12 @@ impl LivePool {
     /// Reads the pool at `address`. Without a `router`, a V3 pool is traded through Arbitrum One's.
     pub fn load(client: &Client, address: Address, router: Option<Address>) -> Result<Self> {
         let programs = query::view(address, IGuardedPool::getProgramsCall {});
-        let (code, programs, hook, words) = client.read((
+        let (code, programs, hook, kernels, packed, words) = client.read((
             query::code(address),
             programs,
             query::view(address, IHook::getContractsCall {}),
+            query::view(address, IHookV2::getKernelsCall {}),
+            query::view(address, IGuardedPool::getPackedCurveCall {}),
             query::slots(address, slots(DEFINITION)),
         ))?;
         let (code, words) = (code?, Words::from_answers(DEFINITION, words)?);
@@ -101,21 +112,43 @@ impl LivePool {
                 == [count; 4]
         };
         let books = books.filter(whole).ok_or_else(no_pool)?;
-        let states = (Liveness::query(program), kernel.map(Liveness::query));
-        let (assets, rates, (liveness, kernel)) =
-            read_tokens(client, &books.tokens, &books.rate_providers, states)?;
+        let is_hook = venue.kind() == VenueKind::UNISWAP;
+        let kernels = kernels.answered()?.filter(|_| is_hook);
+        let evm_kernel = kernels.as_ref().map(|kernels| kernels.evmKernel);
+        let reads_fee = kernels.is_some_and(|kernels| kernels.readsUniswapFee);
+        let fee_slots = if reads_fee { fee_slots(address, &books.tokens) } else { Vec::new() };
+        let fee = |slot: B256| query::view(venue.place().vault, IManagerBooks::extsloadCall { slot });
+        let states = evm_kernel.is_none().then(|| (Liveness::query(program), kernel.map(Liveness::query)));
+        let more = (states, fee_slots.into_iter().map(fee).collect::<Vec<_>>());
+        let (assets, rates, (states, fees)) =
+            read_tokens(client, &books.tokens, &books.rate_providers, more)?;
+        let (liveness, kernel) = match states {
+            None => (FOR_EVER, Some(FOR_EVER)),
+            Some((program, kernel)) => {
+                let kernel = kernel.map(|answer| Liveness::from_answer(client, answer));
+                (Liveness::from_answer(client, program)?, kernel.transpose()?)
+            }
+        };
+        // A front has the curve in its code, and its program has it in storage.
+        let in_code = if is_program(&code) { None } else { packed.answered()? };
+        let (stored, named) = ((!is_hook).then(|| words.packed_curve()), params.build()?.to_words());
+        let facts = Facts {
+            evm_kernel,
+            uniswap_fees: uniswap_fees(&fees.into_iter().collect::<Result<Vec<_>>>()?),
+            is_misnamed: in_code.into_iter().chain(stored).any(|curve| curve != named),
+        };
         Ok(Self {
             address,
             name,
             symbol,
-            venue,
+            venue: venue::with_facts(venue.kind(), venue.place(), facts),
             params,
             assets,
             order: (0..count).collect(),
             rates,
             books,
-            liveness: Liveness::from_answer(client, liveness)?,
-            kernel: kernel.map(|answer| Liveness::from_answer(client, answer)).transpose()?,
+            liveness,
+            kernel,
         })
     }
 
@@ -125,7 +158,8 @@ impl LivePool {
     }
 
     fn standing(&self) -> Standing<'_> {
-        let (stopped, unpriced) = (self.require_running().err(), self.state().err());
+        let (stopped, unpriced) =
+            (self.require_running().err(), priced_tokens(&self.assets, &self.rates).err());
         Standing { books: &self.books, is_guarded: self.is_guarded(), stopped, unpriced }
     }
 
@@ -141,15 +175,24 @@ impl LivePool {
         self
     }
 
-    /// What a quote needs. It fails while a rate provider does.
+    /// The same pool, with its word taken for its curve.
+    pub fn as_it_says(self) -> Self {
+        let facts = Facts { is_misnamed: false, ..self.venue.facts() };
+        Self { venue: venue::with_facts(self.venue.kind(), self.venue.place(), facts), ..self }
+    }
+
+    /// What a quote needs. It fails while a rate provider does, and if the pool is not on the curve that it names.
     pub fn state(&self) -> Result<PoolState> {
+        let facts = self.venue.facts();
+        require!(!facts.is_misnamed, "the pool trades on another curve than the one that it names");
+        let tokens = priced_tokens(&self.assets, &self.rates)?.into_iter().zip(facts.uniswap_fees);
         Ok(PoolState {
             name: self.name.clone(),
             vault: self.venue.kind(),
             params: self.params,
             curve: self.params.build()?,
             assets: self.assets.clone(),
-            tokens: priced_tokens(&self.assets, &self.rates)?,
+            tokens: tokens.map(|(token, fees)| token.with_uniswap_fees(fees)).collect::<Result<_, _>>()?,
             balances: self.books.settled.1.clone(),
             swap_fee: self.books.swap_fee,
             order: self.order.clone(),

@@ -107,6 +107,11 @@ impl NewPool {
         self.factory().create2_from_code(pool_salt(self.creator, self.factory_salt()), self.init_code())
     }
 
+    /// The arguments of its front's or hook's constructor.
+    pub fn constructor_arguments(&self) -> Vec<u8> {
+        self.toolkit.front_arguments(self.venue().initialization(self.blueprint()))
+    }
+
     fn init_code(&self) -> Vec<u8> {
         self.toolkit.pool_init_code(self.venue().initialization(self.blueprint()))
     }
@@ -114,7 +119,7 @@ impl NewPool {
     /// The call of the factory.
     pub fn step(&self) -> Step {
         let gas = match self.toolkit.vault {
-            VenueKind::UNISWAP => 4_000_000,
+            VenueKind::UNISWAP => 5_300_000,
             _ if self.toolkit.guarded => 2_200_000,
             _ => 850_000 + 218 * self.toolkit.program.code.len() as u64,
         };

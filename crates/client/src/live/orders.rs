@@ -2,17 +2,20 @@
 
 use std::str::FromStr;
 
-use alloy::primitives::U256;
-use clp_math::{ONE, Rounding, Swap, SwapKind, mul_div, shares};
+use alloy::primitives::{Address, U256};
+use clp_math::{ONE, Rounding, Swap, SwapKind, mul_div, shares, v2::MINIMUM_SHARES};
 
 use crate::{
-    Client, Error, Result, Step,
+    Client, Error, Result, Step, Tx,
     error::{ensure, require},
     input::number::parse_fraction,
     live::LivePool,
     show::decimal,
-    venue::Payment,
+    venue::{Payment, Payout, Place, VenueKind},
 };
+
+/// Beside a deposit this many times as large, a pool is dust. A hook has the same rule.
+const DUST_RATIO: U256 = U256::from_limbs([1_000_000, 0, 0, 0]);
 
 /// How much worse than quoted a result may be. It reads from text such as `0.1%` or `5bp`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,7 +97,8 @@ impl LivePool {
         Ok(&self.books.settled)
     }
 
-    /// Plans a proportional join for `shares`.
+    /// Plans a proportional join for `shares`. It checks neither where the pool came from nor its price: see
+    /// [`crate::verify::origin`].
     pub fn plan_join(&self, client: &Client, shares: U256, slippage: Slippage) -> Result<Order<Vec<U256>>> {
         self.require_running()?;
         self.require_open()?;
@@ -128,5 +132,59 @@ impl LivePool {
         let quoted = shares::amounts_out(balances, shares, *supply)?;
         let limit = quoted.iter().map(|&amount| slippage.least(amount)).collect::<Result<Vec<_>>>()?;
         Ok(Order { steps: self.venue.exit_steps(client, self, shares, &limit)?, quoted, limit })
+    }
+
+    /// As [`Self::plan_exit`], to another account or in claims.
+    pub fn plan_exit_to(
+        &self,
+        client: &Client,
+        shares: U256,
+        slippage: Slippage,
+        payout: Payout,
+    ) -> Result<Order<Vec<U256>>> {
+        let Place { pool, vault, .. } = self.venue.place();
+        ensure!(
+            ![Address::ZERO, pool, vault].contains(&payout.recipient),
+            "what is paid to {} would be lost",
+            payout.recipient
+        );
+        if payout.as_claims {
+            self.require_claims()?;
+        }
+        let order = self.plan_exit(client, shares, slippage)?;
+        let tx = self.venue.exit_to(client, &self.books, shares, &order.limit, payout)?;
+        Ok(Order { steps: vec![Step::new("exit", tx, 400_000)], ..order })
+    }
+
+    fn require_claims(&self) -> Result<()> {
+        require!(
+            self.venue.kind() != VenueKind::UNISWAP || self.venue.facts().evm_kernel.is_some(),
+            "a hook of an earlier release can neither pay in claims nor redeem them"
+        );
+        Ok(())
+    }
+
+    /// Plans turning the account's claims or internal balance in token `index` into the recipient's tokens.
+    pub fn plan_redeem(
+        &self,
+        client: &Client,
+        index: usize,
+        amount: U256,
+        recipient: Address,
+    ) -> Result<Vec<Step>> {
+        self.require_claims()?;
+        let txs = self.venue.redeem(client.account, &self.books.tokens, index, amount, recipient)?;
+        let (count, amount) = (txs.len(), self.assets[index].show(amount));
+        let step = |(place, tx): (usize, Tx)| match place + 1 == count {
+            true => Step::new(format!("redeem {amount}"), tx, 200_000),
+            false => Step::new(format!("let the hook redeem {amount}"), tx, 70_000),
+        };
+        Ok(txs.into_iter().enumerate().map(step).collect())
+    }
+
+    /// Whether the pool is as good as empty beside a deposit for `shares`. Its price then means nothing.
+    pub fn is_dust_beside(&self, shares: U256) -> bool {
+        let supply = self.books.supply;
+        !supply.is_zero() && (supply <= MINIMUM_SHARES || shares / DUST_RATIO >= supply)
     }
 }

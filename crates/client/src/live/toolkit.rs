@@ -9,14 +9,17 @@ use clp_abi::{
     creation::{factory_storage, init_code},
 };
 
+use clp_math::CurveKind;
+
 use crate::{
     Client, Result, Step, Tx,
     error::Context,
     fronts,
     input::pool_file::PoolFile,
     node::create2::{create2_address, create2_step},
+    pool::{CURVES, curve_title},
     programs::{FACTORY, KERNEL, Program, V2_POOL, V3_POOL},
-    stylus::site::Site,
+    stylus::{Liveness, site::Site},
     venue::VenueKind,
 };
 
@@ -52,6 +55,12 @@ impl Toolkit {
     /// The toolkit for a pool file: the programs that it names, or else those that [`Site::preferred`] finds.
     pub fn for_file(client: &Client, file: &PoolFile) -> Result<Self> {
         let usual = Self::usual_for(file);
+        let lacks_stylus = || Liveness::is_possible(client).map(|is_possible| !is_possible);
+        if file.vault == VenueKind::UNISWAP
+            && file.helper_address.map_or_else(lacks_stylus, |kernel| Ok(kernel.is_zero()))?
+        {
+            return Ok(usual.without_stylus());
+        }
         let choose = |usual: &Site, key: &str, named: Option<Address>| match named {
             Some(address) => Site::named(client, usual.known.program, address)
                 .with_context(|| format!("`{key}` under [addresses]")),
@@ -64,6 +73,12 @@ impl Toolkit {
             choose(&usual.program, "program", file.program_address)?
         };
         Ok(Self { program, helper, ..usual })
+    }
+
+    /// The toolkit of hooks that never ask Stylus. Their kernel's address is zero.
+    pub fn without_stylus(self) -> Self {
+        let none = Site { address: Address::ZERO, code: Bytes::new(), ..self.helper };
+        Self { program: none.clone(), helper: none, ..self }
     }
 
     /// The toolkit for a pool file, with this release's programs.
@@ -82,7 +97,11 @@ impl Toolkit {
     /// Its programs, each with its key under a pool file's `[addresses]`.
     pub fn sites(&self) -> Vec<(&'static str, &Site)> {
         let program = (self.vault != VenueKind::UNISWAP).then_some(("program", &self.program));
-        program.into_iter().chain([(self.helper_key(), &self.helper)]).collect()
+        program
+            .into_iter()
+            .chain([(self.helper_key(), &self.helper)])
+            .filter(|(_, site)| !site.address.is_zero())
+            .collect()
     }
 
     /// What a person should know of programs from earlier releases.
@@ -103,11 +122,8 @@ impl Toolkit {
 
     fn factory_init_code(&self) -> Vec<u8> {
         let (vault, program) = (self.vault_address, self.program.address);
-        if self.vault == VenueKind::UNISWAP {
-            [&fronts::factory(self.vault).creation[..], &(vault, program).abi_encode()].concat()
-        } else if self.guarded {
-            [&fronts::factory(self.vault).creation[..], &(vault, program, self.helper.address).abi_encode()]
-                .concat()
+        if self.guarded {
+            fronts::Release::current().factory_init_code(self.vault, vault, program, self.helper.address)
         } else {
             init_code(&self.helper.code, &factory_storage(vault, self.vault as u8, program))
         }
@@ -125,20 +141,52 @@ impl Toolkit {
 
     /// The init code of a pool whose program gets this call of `initialize`.
     pub(super) fn pool_init_code(&self, initialization: Bytes) -> Vec<u8> {
-        if self.vault == VenueKind::UNISWAP {
-            [&fronts::front(self.vault).creation[..], &initialization].concat()
-        } else if self.guarded {
-            let arguments = (self.program.address, self.helper.address, initialization).abi_encode_params();
-            [&fronts::front(self.vault).creation[..], &arguments].concat()
+        if self.guarded {
+            [&fronts::front(self.vault).creation[..], &self.front_arguments(initialization)].concat()
         } else {
             init_code(&self.program.code, &[])
         }
     }
 
-    /// What is left to do to have running programs and a factory.
+    /// The arguments of the constructor of such a pool's front, or of a hook's.
+    pub(super) fn front_arguments(&self, initialization: Bytes) -> Vec<u8> {
+        match self.vault {
+            VenueKind::UNISWAP => initialization.into(),
+            _ => (self.program.address, self.helper.address, initialization).abi_encode_params(),
+        }
+    }
+
+    /// What is left to do to have a factory, and all that its pools run.
     pub fn steps(&self, client: &Client) -> Result<Vec<Step>> {
-        let mut steps =
-            self.sites().iter().map(|(_, site)| site.steps(client)).collect::<Result<Vec<_>>>()?.concat();
+        self.steps_for(client, &CURVES.map(|curve| curve.0), &mut Vec::new())
+    }
+
+    /// The same, for pools of these curves. Hooks go without a Stylus kernel that cannot start now, with a warning.
+    pub fn steps_for(
+        &self,
+        client: &Client,
+        curves: &[CurveKind],
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Step>> {
+        let (mut steps, is_hook) = (Vec::new(), self.vault == VenueKind::UNISWAP);
+        for (_, site) in self.sites() {
+            match site.steps(client) {
+                Err(error) if is_hook && error.kind().is_fact() => {
+                    let cause = error.to_string();
+                    let cause = cause.split(". ").next().unwrap_or_default();
+                    warnings.push(format!(
+                        "{cause}. So the hook starts on its EVM kernel. Once Stylus is open, `clp keepalive` and then `clp cache` bring it in"
+                    ));
+                }
+                own => steps.extend(own?),
+            }
+        }
+        for &curve in curves.iter().filter(|_| is_hook) {
+            if !client.has_code(fronts::evm_kernel_address(curve))? {
+                let label = format!("deploy the EVM kernel of the {}", curve_title(curve));
+                steps.push(create2_step(client, &label, &fronts::evm_kernel(curve).creation)?);
+            }
+        }
         if client.has_code(self.factory())? {
             return Ok(steps);
         }

@@ -1,11 +1,11 @@
 //! The programs that a pool or a factory needs.
 
 use alloy::primitives::{Address, U256, keccak256};
-use clp_abi::{IFactory, IGuardedFactory, IGuardedPool, IHook, external::IArbWasmCache};
+use clp_abi::{IFactory, IGuardedFactory, IGuardedPool, IHook, IHookV2, external::IArbWasmCache};
 
 pub use crate::stylus::needed::{Needed, Role};
 use crate::{
-    Answered, Client, Error, Result,
+    Answered, Client, Error, Result, Step, Tx,
     error::require,
     locate::Location,
     network::{ARB_WASM_CACHE, chain_title},
@@ -13,6 +13,49 @@ use crate::{
     storage::{is_program, low_address},
     stylus::Liveness,
 };
+
+/// Which of a hook's two kernels prices its swaps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Kernels {
+    /// The hook.
+    pub hook: Address,
+    /// Its EVM kernel.
+    pub evm: Address,
+    /// Its Stylus kernel, or zero.
+    pub stylus: Address,
+    /// Whether a swap asks Stylus first.
+    pub asks_stylus: bool,
+    /// Whether Stylus is active, is cached and answers.
+    pub is_ready: bool,
+    /// Whether Uniswap has set a fee that the hook has not heard of, or removed the one that it reads.
+    pub has_fee_news: bool,
+}
+
+impl Kernels {
+    /// Those of the hook at `address`, if that is a hook with two.
+    pub fn of(client: &Client, hook: Address) -> Result<Option<Self>> {
+        let (named, is_ready, has_fee) = client.read((
+            view(hook, IHookV2::getKernelsCall {}),
+            view(hook, IHookV2::isStylusReadyCall {}),
+            view(hook, IHookV2::hasUniswapFeeCall {}),
+        ))?;
+        let Some(named) = named.answered()? else { return Ok(None) };
+        let (evm, stylus, asks_stylus, reads_fee) = named.into();
+        let (is_ready, has_fee_news) = (is_ready.answered()? == Some(true), has_fee? != reads_fee);
+        Ok(Some(Self { hook, evm, stylus, asks_stylus, is_ready, has_fee_news }))
+    }
+
+    /// Whether the hook's choice of kernel, or what it knows of Uniswap's fee, is out of date.
+    pub fn is_stale(&self) -> bool {
+        self.asks_stylus != self.is_ready || self.has_fee_news
+    }
+
+    /// The call that brings both up to date.
+    pub fn refresh_step(&self) -> Step {
+        Step::new("refresh the hook", Tx::call(self.hook, &IHookV2::refreshCall {}), 100_000)
+    }
+}
 
 /// The programs that the pool, factory or program at `address` runs. None needs to run for this.
 pub(crate) fn programs_at(client: &Client, address: Address) -> Result<Vec<(Role, Address)>> {
@@ -48,7 +91,13 @@ pub(crate) fn programs_at(client: &Client, address: Address) -> Result<Vec<(Role
 /// Every program that a pool or factory needs, and that of the factory in the pool's record.
 pub fn needed(client: &Client, location: &Location) -> Result<Vec<Needed>> {
     let mut programs = programs_at(client, location.address)?;
-    let vital = programs.len();
+    let kernels = Kernels::of(client, location.address)?;
+    // Such a hook needs no program, and may have none or be on a chain that runs none.
+    let vital = if kernels.is_some() { 0 } else { programs.len() };
+    programs.retain(|program| !program.1.is_zero());
+    if kernels.is_some() && !Liveness::is_possible(client)? {
+        return Ok(Vec::new());
+    }
     let plain = location.record.as_ref().filter(|record| !record.guarded);
     programs.extend(plain.map(|record| (Role::Factory, record.factory)));
     let states = programs.iter().map(|&(_, address)| (query::code(address), Liveness::query(address)));

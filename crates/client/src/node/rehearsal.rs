@@ -53,14 +53,8 @@ impl Client {
     /// A node that takes no state overrides can try only the first step. The trial ends before a step that
     /// some nodes do not simulate, such as an activation.
     pub fn rehearse(&self, steps: &[Step]) -> Result<Cost> {
-        self.rehearse_part(
-            steps,
-            &steps[..steps.iter().take_while(|step| !(self.unsimulated.matches)(&step.tx)).count()],
-        )
-    }
-
-    /// As [`Self::rehearse`] for `steps`, of which only `runnable` can be tried before the others are mined.
-    pub(crate) fn rehearse_part(&self, steps: &[Step], runnable: &[Step]) -> Result<Cost> {
+        let runnable =
+            &steps[..steps.iter().take_while(|step| !(self.unsimulated.matches)(&step.tx)).count()];
         let sequence =
             (runnable.len() > 1).then(|| in_sequence(self.account, runnable.iter().map(|step| &step.tx)));
         let funded = json!({ self.account.to_string(): { "balance": U256::from(u128::MAX) } });

@@ -21,11 +21,14 @@ use super::{
 use crate::{
     Error, ErrorKind, Result,
     error::{Context, require},
+    network::DEV_CHAIN,
 };
 
-/// A node's own accounts are rich, so their limits are set without waiting for the estimate.
+/// The embedded node's accounts are rich, so their limits are set without waiting for the estimate.
 const DEV_GAS_LIMIT: u64 = 32_000_000;
 const DEV_FEE_CAP: u64 = 20_000_000_000;
+
+const MOST_SALT: u64 = 1 << 20;
 
 /// A step that is signed and about to be sent.
 #[derive(Clone, Copy, Debug)]
@@ -140,6 +143,14 @@ impl Client {
         Ok(Parcel::signed(TxEnvelope::from(unsigned.into_signed(signature)).encoded_2718().into(), nonce))
     }
 
+    /// The gas and the highest fee on a node that is not ours, whose blocks may be smaller and dearer.
+    fn dev_limits(&self, tx: &Tx) -> Result<(u64, u64)> {
+        let (estimate, price) = self.read((self.estimate(tx), query::gas_price()))?;
+        let estimate = self.or_blind(tx, estimate)?;
+        let fee_cap = price?.saturating_to::<u64>().saturating_mul(2).max(DEV_FEE_CAP);
+        Ok((estimate.saturating_add(estimate / 5).saturating_add(MOST_SALT), fee_cap))
+    }
+
     /// Has the node sign for one of its own accounts.
     fn have_signed(&self, tx: &Tx, nonce: u64) -> Result<Parcel> {
         /// Anvil answers with the bytes, and geth with an object.
@@ -150,7 +161,9 @@ impl Client {
             Object { raw: Bytes },
         }
         let mut request = tx.describe(self.account);
-        let limits = [("nonce", nonce), ("gas", DEV_GAS_LIMIT - salt()), ("maxFeePerGas", DEV_FEE_CAP)];
+        let (gas, fee_cap) =
+            if self.chain_id == DEV_CHAIN { (DEV_GAS_LIMIT, DEV_FEE_CAP) } else { self.dev_limits(tx)? };
+        let limits = [("nonce", nonce), ("gas", gas - salt()), ("maxFeePerGas", fee_cap)];
         limits.into_iter().for_each(|(field, value)| request[field] = json!(U64::from(value)));
         request["maxPriorityFeePerGas"] = json!(self.tip.unwrap_or_default().min(U256::from(DEV_FEE_CAP)));
         let signing = Read::new("eth_signTransaction", vec![request.clone()], None);
@@ -169,5 +182,5 @@ impl Client {
 /// Two runs that see the same old state would sign the same bytes, and the second would take the first
 /// one's receipt for its own. A few random units in a limit keep them apart, and cost nothing.
 fn salt() -> u64 {
-    fastrand::u64(..1 << 20)
+    fastrand::u64(..MOST_SALT)
 }

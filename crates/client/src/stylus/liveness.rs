@@ -4,7 +4,7 @@ use alloy::{primitives::Address, sol_types::SolError};
 use clp_abi::external::IArbWasm;
 
 use crate::{
-    Client, Result,
+    Answered, Client, Result,
     network::{ARB_WASM, chain_title},
     node::query::{self, Read},
 };
@@ -28,6 +28,11 @@ impl Liveness {
     /// The state of the program at `address`.
     pub fn of(client: &Client, address: Address) -> Result<Self> {
         Self::from_answer(client, client.read(Self::query(address))?)
+    }
+
+    /// Whether the chain has Stylus. A fork of an Arbitrum chain on another node has not.
+    pub fn is_possible(client: &Client) -> Result<bool> {
+        Ok(Self::of(client, Address::ZERO).answered()?.is_some())
     }
 
     pub(crate) fn query(program: Address) -> Read<u64> {

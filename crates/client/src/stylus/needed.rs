@@ -10,6 +10,8 @@ use serde_json::Value;
 use super::{
     Liveness,
     activation::{self, with_margin},
+    programs::KERNEL,
+    site::Site,
 };
 use crate::{
     Answered, Client, Result, Step, Tx,
@@ -54,7 +56,8 @@ pub struct Needed {
     pub liveness: Liveness,
     /// Whether it is in the chain's cache.
     pub cached: bool,
-    /// Whether the named contract itself needs it, rather than only the factory that made it.
+    /// Whether the named contract itself needs it, rather than only the factory that made it. A hook with an EVM
+    /// kernel needs none.
     pub is_vital: bool,
 }
 
@@ -84,6 +87,14 @@ impl Needed {
             Tx { value: with_margin(fee), ..tx },
             200_000,
         )))
+    }
+
+    /// As [`Self::keepalive_step`], after placing this release's kernel if a hook has named it in advance.
+    pub fn keepalive_steps(&self, client: &Client) -> Result<Vec<Step>> {
+        if self.address == KERNEL.address() && !self.liveness.is_active() {
+            return Site::usual(&KERNEL).steps(client);
+        }
+        Ok(Vec::from_iter(self.keepalive_step(client)?))
     }
 
     /// A bid for its place in the cache: `bid`, or else the least that wins now. On a chain that takes no bids,

@@ -46,13 +46,16 @@ const fn earlier(
 /// The programs of earlier releases, the newest first. A change of any program adds the released one here.
 #[rustfmt::skip]
 static EARLIER: [Known; 8] = [
-    earlier("d9dccf4", &V2_POOL, b256!("637fd1ebcbdff4df731e351c7dd508b7338307d047cb018a211ae1470548d46e"), address!("73caa5ec3c4a4de96c18d01f283b15cd2daf2017")),
+    Known {
+        flaw: Some("the protocol's fee also charges a rate that only swings, and so can eat into the deposits"),
+        ..earlier("d9dccf4", &V2_POOL, b256!("637fd1ebcbdff4df731e351c7dd508b7338307d047cb018a211ae1470548d46e"), address!("73caa5ec3c4a4de96c18d01f283b15cd2daf2017"))
+    },
     earlier("d9dccf4", &V3_POOL, b256!("ee5d20917fb803d75b42c88490c2d9f240d3aafba45fa03fdce47dc104053529"), address!("303091902d9f51be007944417804cde9e8b94fb0")),
     earlier("d9dccf4", &KERNEL, b256!("f116e6d37659b7319bd4c7be664b681b78e4461c9db98cf2d41cf356f1ce5628"), address!("49ac3a77414997ed478658d46e35a8166053836f")),
     earlier("d9dccf4", &FACTORY, b256!("8fb2c566a8f18d8382dd1c3b2bf32ce5e04694d6c06541a6aad6343263f5dcc1"), address!("2f7d0fad1da8ab811c081f97c8e5aa19b46df606")),
     earlier("d9dccf4", &MATH, b256!("e02ddb4ec3ad8c5ea139a364a61f5c91b76d37fa69cab4982d3fbfb21e2d2539"), address!("15b3a1916ffe288e5ecee54c1d380a3f023a2206")),
     Known {
-        flaw: Some("if a rate provider takes much gas, an exit can starve it and skip the protocol's fee"),
+        flaw: Some("if a rate provider takes much gas, an exit can starve it and skip the protocol's fee, and that fee also charges a rate that only swings"),
         ..earlier("b502b4f", &V2_POOL, b256!("ced4430e2b29f556403156dc232067a3449360ba069a53c213b8570faa4c1403"), address!("100fac1c2f7d1ec9320b5e4d546094af0a521251"))
     },
     earlier("b502b4f", &V3_POOL, b256!("ba9f70b6ca917b5040c7f8e9c7fdebb6195d8485d96cd97274878da10df72687"), address!("bc9438a4318240438653ef1032004098097ab4f8")),

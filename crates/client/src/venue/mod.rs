@@ -13,8 +13,8 @@ mod v3;
 pub use clp_pool::venue::{Vault, VenueKind};
 
 pub use self::{
-    reading::{Books, Place, Settings},
-    trading::Payment,
+    reading::{Books, Facts, Place, Settings},
+    trading::{Payment, Payout},
     uniswap::UniswapV4,
     v2::BalancerV2,
     v3::BalancerV3,

@@ -3,7 +3,7 @@
 use alloy::primitives::{Address, B256, U256};
 
 use super::VenueKind;
-use crate::{Client, Result};
+use crate::{Client, Result, storage::UniswapFees};
 
 /// A pool and the contracts through which it is traded.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -69,6 +69,18 @@ impl Settings {
     pub fn holder(&self, role: &str) -> Address {
         self.roles.iter().find(|held| held.0 == role).map_or(Address::ZERO, |held| held.1)
     }
+}
+
+/// What was read of a pool beside its books.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Facts {
+    /// The EVM kernel, if the pool is a hook that has one.
+    pub evm_kernel: Option<Address>,
+    /// Uniswap's own fees, if the pool charges them.
+    pub uniswap_fees: UniswapFees,
+    /// Whether it trades on another curve than the one that it names.
+    pub is_misnamed: bool,
 }
 
 /// Reading one pool.

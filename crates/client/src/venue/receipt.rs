@@ -4,18 +4,21 @@ use alloy::{
     primitives::{Address, I256, Log},
     sol_types::SolEvent,
 };
-use clp_abi::{IPool::Transfer, external::IPoolManager};
+use clp_abi::{IHookV2::UniswapFeeSent, IPool::Transfer, external::IPoolManager};
 
 use crate::Receipt;
 
 impl Receipt {
     /// What this transaction alone did to an account's balance of a token, by the token's own events. Ether, the
-    /// zero address, has none: for it, this is what hooks' claims on it fell by, without the gas.
+    /// zero address, has none: for it, this is what hooks' claims on it fell by, less Uniswap's fee and without the gas.
     pub fn balance_change(&self, token: Address, account: Address) -> I256 {
         let moved = |log: &Log| {
             if !token.is_zero() {
                 let transfer = Transfer::decode_log_data(&log.data).ok().filter(|_| log.address == token)?;
                 return Some((transfer.from == account, transfer.to == account, transfer.value));
+            }
+            if let Ok(fee) = UniswapFeeSent::decode_log_data(&log.data) {
+                return Some((fee.token.is_zero(), false, fee.amount));
             }
             let claim =
                 IPoolManager::Transfer::decode_log_data(&log.data).ok().filter(|claim| claim.id.is_zero())?;

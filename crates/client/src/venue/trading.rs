@@ -52,6 +52,22 @@ pub enum Change {
     Role(&'static str, Address),
 }
 
+/// Where an exit's tokens go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Payout {
+    /// Who is paid.
+    pub recipient: Address,
+    /// Whether no token is called: a hook pays in ERC-6909 claims, and V2 to internal balances.
+    pub as_claims: bool,
+}
+
+/// The error of a venue that pays only tokens, and only to the holder.
+pub(crate) fn no_payout<T>() -> Result<T> {
+    Err(Error::blocked(
+        "this venue keeps no claims or internal balances, and pays an exit only to the holder",
+    ))
+}
+
 /// A route's swaps, each with its pool's place.
 pub type Legs<'a> = &'a [(Place, Leg)];
 
@@ -110,6 +126,35 @@ pub trait Trading {
             self.exit(client.account, &pool.books.tokens, shares, least, deadline),
             400_000,
         )])
+    }
+
+    /// A proportional exit that pays somebody else, or pays in claims.
+    fn exit_to(
+        &self,
+        _client: &Client,
+        _books: &Books,
+        _shares: U256,
+        _least: &[U256],
+        _payout: Payout,
+    ) -> Result<Tx> {
+        no_payout()
+    }
+
+    /// The claims or internal balances of the client's account in these tokens.
+    fn claims(&self, _client: &Client, _tokens: &[Address]) -> Result<Vec<U256>> {
+        no_payout()
+    }
+
+    /// The transactions that turn `amount` of those, in token `index`, into the recipient's tokens.
+    fn redeem(
+        &self,
+        _account: Address,
+        _tokens: &[Address],
+        _index: usize,
+        _amount: U256,
+        _recipient: Address,
+    ) -> Result<Vec<Tx>> {
+        no_payout()
     }
 
     /// The transaction that makes a change, or else why this pool cannot have it.

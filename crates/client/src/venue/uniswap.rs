@@ -9,25 +9,27 @@ use alloy::{
     sol_types::SolValue,
 };
 use clp_abi::{
-    HookConfig, IHook, IPool, IV2Pool,
+    HookConfig, IHook, IHookV2, IPool, IV2Pool,
     creation::pool_salt,
-    external::{IPoolManager, IUniversalRouter},
+    external::{IManagerBooks, IPoolManager, IUniversalRouter},
 };
-use clp_math::{Params, Rounding, Swap, SwapKind};
+use clp_math::{CurveKind, Params, Rounding, Swap, SwapKind};
 
 use super::{
     Books, Payment, Place, Settings, VenueKind, allowance,
     creating::{Blueprint, Creating},
+    fronts,
     reading::Reading,
-    trading::{Change, Legs, Standing, Trading},
+    trading::{Change, Legs, Payout, Standing, Trading},
     v2,
 };
 use crate::{
     Answered, Client, Result, Step, Tx,
     error::require,
-    network::{PERMIT2, UNIVERSAL_ROUTER, chain_title},
+    network::{PERMIT2, UNISWAP_SITES, UNIVERSAL_ROUTER, UniswapSite, chain_title},
     node::query::{self, view},
     pool::{PoolState, valid_params},
+    storage::word_of,
 };
 
 /// The low 14 bits of a hook's address, which say what the PoolManager calls it for.
@@ -88,7 +90,13 @@ fn single(hook: Address, kind: SwapKind, token_in: Address, token_out: Address, 
         limit,
         hookData: Bytes::new(),
     };
-    (action, swap.abi_encode())
+    // From version 2.1.1, the Router has a least price where `hookData`'s offset was, and that offset after it.
+    // With the offset in both words, either reads this as meant: as a price it is next to nothing.
+    let mut encoded = swap.abi_encode();
+    let offset = U256::from(encoded.len() - 32);
+    encoded.truncate(encoded.len() - 64);
+    encoded.extend((offset, offset, U256::ZERO).abi_encode());
+    (action, encoded)
 }
 
 impl UniswapV4 {
@@ -100,6 +108,19 @@ impl UniswapV4 {
             fee: U24::ZERO,
             tickSpacing: I24::ONE,
             hooks: hook,
+        }
+    }
+
+    /// Uniswap's addresses on the client's chain. They are Arbitrum One's on a chain that has no others, as on
+    /// `clp node` with any chain id.
+    pub fn site(client: &Client) -> Result<UniswapSite> {
+        match UNISWAP_SITES[1..].iter().find(|site| site.chain_id == client.chain_id) {
+            Some(&site)
+                if client.has_code(site.manager)? || !client.has_code(UNISWAP_SITES[0].manager)? =>
+            {
+                Ok(site)
+            }
+            _ => Ok(UNISWAP_SITES[0]),
         }
     }
 
@@ -119,7 +140,8 @@ impl UniswapV4 {
     }
 
     fn router(&self) -> Address {
-        self.0.router.unwrap_or(UNIVERSAL_ROUTER)
+        let known = UNISWAP_SITES.iter().find(|site| site.manager == self.0.vault);
+        self.0.router.or(known.map(|site| site.router)).unwrap_or(UNIVERSAL_ROUTER)
     }
 
     /// The Router's call of `actions`. It gets `value` in ether, and returns what is left of that.
@@ -264,6 +286,46 @@ impl Trading for UniswapV4 {
         allowance::steps(client, payments, self.0.pool, None)
     }
 
+    fn exit_to(
+        &self,
+        client: &Client,
+        books: &Books,
+        shares: U256,
+        least: &[U256],
+        payout: Payout,
+    ) -> Result<Tx> {
+        let arguments = (shares, least.to_vec(), payout.recipient, client.deadline(books.time));
+        Ok(match payout.as_claims {
+            true => Tx::call(self.0.pool, &IHookV2::exitToClaimsCall::from(arguments)),
+            false => Tx::call(self.0.pool, &IHook::exitCall::from(arguments)),
+        })
+    }
+
+    fn claims(&self, client: &Client, tokens: &[Address]) -> Result<Vec<U256>> {
+        let held = |&token: &Address| {
+            view(self.0.vault, IManagerBooks::balanceOfCall { owner: client.account, id: word_of(token) })
+        };
+        client.read(tokens.iter().map(held).collect::<Vec<_>>())?.into_iter().collect()
+    }
+
+    fn redeem(
+        &self,
+        _: Address,
+        tokens: &[Address],
+        index: usize,
+        amount: U256,
+        recipient: Address,
+    ) -> Result<Vec<Tx>> {
+        let mut amounts = vec![U256::ZERO; tokens.len()];
+        amounts[index] = amount;
+        let approval =
+            IManagerBooks::approveCall { spender: self.0.pool, id: word_of(tokens[index]), amount };
+        Ok(vec![
+            Tx::call(self.0.vault, &approval),
+            Tx::call(self.0.pool, &IHookV2::redeemClaimsCall { amounts, recipient }),
+        ])
+    }
+
     fn change(&self, pool: Standing, change: Change) -> Result<Tx> {
         v2::change_of_controls(self.0.pool, pool.books, change)
     }
@@ -275,7 +337,9 @@ impl Creating for UniswapV4 {
     }
 
     fn initialization(&self, new: Blueprint) -> Bytes {
-        (self.0.vault, new.kernel, config(new)).abi_encode_params().into()
+        // The factory gives the last kernel to a curve that the hook then refuses.
+        let curve = CurveKind::from_id(new.config.curve).unwrap_or(CurveKind::Clp3);
+        (self.0.vault, new.kernel, config(new), fronts::evm_kernel_address(curve)).abi_encode_params().into()
     }
 
     /// The first salt, counting up from the settings' hash, that gives the hook's address its permissions.

@@ -6,7 +6,7 @@ use alloy::{
 };
 use clp_abi::{
     CapParams, IFactory, IV2Pool, V2Controls,
-    external::{IFeesCollector, IVaultV2},
+    external::{IFeesCollector, IInternalBalances, IVaultV2},
     layout::{Slot, header},
 };
 use clp_math::{Swap, SwapKind};
@@ -15,7 +15,7 @@ use super::{
     Books, Payment, Place, Settings, VenueKind, allowance,
     creating::{Blueprint, Creating, no_vault},
     reading::Reading,
-    trading::{Change, Leg, Legs, Standing, Trading},
+    trading::{Change, Leg, Legs, Payout, Standing, Trading},
 };
 use crate::{
     Answered, Client, Result, Step, Tx,
@@ -28,6 +28,7 @@ use crate::{
 const JOIN_INIT: u8 = 0;
 const JOIN_EXACT_SHARES_OUT: u8 = 3;
 const EXIT_EXACT_SHARES_IN: u8 = 1;
+const WITHDRAW_INTERNAL: u8 = 1;
 
 const FIELDS: Fields = &[
     (Slot::Header, 1),
@@ -248,6 +249,46 @@ impl Trading for BalancerV2 {
         }
         let tx = self.exit(client.account, &pool.books.tokens, shares, least, U256::MAX);
         Ok(vec![Step::new("exit", tx, 400_000)])
+    }
+
+    fn exit_to(
+        &self,
+        client: &Client,
+        books: &Books,
+        shares: U256,
+        least: &[U256],
+        payout: Payout,
+    ) -> Result<Tx> {
+        let user_data = (U256::from(EXIT_EXACT_SHARES_IN), shares).abi_encode_params();
+        let mut call =
+            IVaultV2::exitPoolCall::from(self.request(client.account, &books.tokens, least, user_data));
+        (call.recipient, call.request.useInternalBalance) = (payout.recipient, payout.as_claims);
+        Ok(Tx::call(self.0.vault, &call))
+    }
+
+    fn claims(&self, client: &Client, tokens: &[Address]) -> Result<Vec<U256>> {
+        client.view(
+            self.0.vault,
+            IInternalBalances::getInternalBalanceCall { user: client.account, tokens: tokens.to_vec() },
+        )
+    }
+
+    fn redeem(
+        &self,
+        sender: Address,
+        tokens: &[Address],
+        index: usize,
+        amount: U256,
+        recipient: Address,
+    ) -> Result<Vec<Tx>> {
+        let operation = IVaultV2::UserBalanceOp {
+            kind: WITHDRAW_INTERNAL,
+            asset: tokens[index],
+            amount,
+            sender,
+            recipient,
+        };
+        Ok(vec![Tx::call(self.0.vault, &IVaultV2::manageUserBalanceCall { ops: vec![operation] })])
     }
 
     fn change(&self, pool: Standing, change: Change) -> Result<Tx> {

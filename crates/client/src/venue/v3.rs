@@ -126,8 +126,9 @@ impl BalancerV3 {
         let Place { pool, vault, .. } = self.0;
         if !(books.recovering || books.pool_paused || books.vault_paused) {
             let manager = books.settings.holder("pause_manager");
-            unpriced.map_or(Ok(()), Err).with_context(|| {
-                format!("the V3 Vault needs rates for an exit, until its pause manager {manager} or Balancer's governance pauses the pool")
+            unpriced.map_or(Ok(()), Err).with_context(|| match books.time < books.pause_window_end {
+                true => format!("the V3 Vault needs rates for an exit, until its pause manager {manager} or Balancer's governance pauses the pool"),
+                false => "the V3 Vault needs rates for an exit, and the pool's pause window is over. Nobody can leave until the rate provider answers again, or Balancer's governance turns recovery mode on".to_owned(),
             })?;
             let exit = self.exit(Address::ZERO, &[], shares, least, U256::MAX);
             return Ok(vec![Step::new("exit", exit, 400_000)]);

@@ -3,21 +3,19 @@
 use std::collections::BTreeMap;
 
 use alloy::primitives::{Address, U256, keccak256};
-use clp_abi::{
-    IFactory,
-    layout::{Slot, header},
-};
+use clp_abi::layout::{Slot, header};
 
-use super::{Findings, hook};
+use super::{Findings, LACKS, hook, provenance};
 use crate::{
     Client, Result,
     error::require,
-    fronts,
-    input::{pool_file::PoolFile, record::Record},
+    fronts::{self, Release},
+    input::pool_file::PoolFile,
     live::LivePool,
     locate::Location,
     network::chain_title,
-    node::query,
+    node::{create2::create2_address, query},
+    pool::CURVES,
     programs::{FACTORY, KERNEL, Program},
     releases::Known,
     storage::{Fields, Words, is_program, low_address, slots, word_of},
@@ -30,9 +28,11 @@ const ANY_RELEASE: &str = "this release or an earlier one";
 /// A pool whose own code is known.
 pub struct Code {
     /// An account with its program's code.
-    program: Address,
-    /// Its kernel, or the factory in a plain pool's record.
-    helper: Option<Address>,
+    pub program: Address,
+    /// The release of its front or hook.
+    pub release: Option<&'static Release>,
+    /// Its kernel, or a plain pool's factory.
+    pub helper: Option<Address>,
     /// Its front's immutables. A plain pool has none.
     immutables: BTreeMap<&'static str, U256>,
 }
@@ -57,69 +57,105 @@ fn program(
         None => format!("{address} is not the {title} of {ANY_RELEASE}"),
     };
     findings.note(subject, known.is_some(), detail);
+    known.and_then(|known| known.flaw).into_iter().for_each(|flaw| findings.note(LACKS, true, flaw));
     Ok(known)
 }
 
-/// Checks every account whose code the pool runs. It returns `None` if there is no pool to read further.
+/// Checks every account whose code the pool runs, and what made it. It returns `None` if there is no pool to read
+/// further.
 pub fn check(client: &Client, location: &Location, findings: &mut Findings) -> Result<Option<Code>> {
     let (address, record) = (location.address, location.record.as_ref());
     let (code, vault) =
         client.read((query::code(address), query::storage(address, U256::from(Slot::Vault as u8))))?;
-    let code = code?;
+    let (code, vault) = (code?, low_address(vault?));
     require!(!code.is_empty(), "there is no contract at {address} on {}", chain_title(client.chain_id));
     if is_program(&code) {
-        let known = program(client, "program", address, None, findings)?;
-        let is_pool = known.is_some_and(|known| VAULTS.iter().any(|vault| vault.program() == known.program));
-        if known.is_none() || record.is_none() && (!is_pool || vault?.is_zero()) {
-            return Ok(None);
-        }
-        let helper = record.map(|record| record.factory);
-        if let Some(factory) = helper {
+        let Some(known) = program(client, "program", address, None, findings)? else { return Ok(None) };
+        let venue = VAULTS.into_iter().find(|venue| venue.program() == known.program);
+        let Some(venue) = venue.filter(|_| record.is_some() || !vault.is_zero()) else { return Ok(None) };
+        let factory = provenance::plain(client, location, venue, vault, findings)?;
+        if let Some(factory) = record.map(|record| record.factory).or(factory) {
             program(client, "factory", factory, Some(&FACTORY), findings)?;
         }
-        return Ok(Some(Code { program: address, helper, immutables: BTreeMap::new() }));
+        return Ok(Some(Code {
+            program: address,
+            release: None,
+            helper: factory,
+            immutables: BTreeMap::new(),
+        }));
     }
-    if let Some(immutables) = fronts::front(VenueKind::UNISWAP).immutables_in(&code) {
-        findings.note("hook", true, format!("{address} is the hook of this release"));
-        let kernel = low_address(immutables["KERNEL"]);
-        program(client, "kernel", kernel, Some(&KERNEL), findings)?;
-        if let Some(record) = record {
-            guarded_factory(client, VenueKind::UNISWAP, record, findings)?;
-            hook::check_factory(&immutables, record.factory, findings);
-        }
-        return Ok(Some(Code { program: kernel, helper: Some(kernel), immutables }));
-    }
-    let front =
-        VAULTS.into_iter().find_map(|vault| Some((vault, fronts::front(vault).immutables_in(&code)?)));
-    let Some((vault, immutables)) = front else {
+    let matching = |(release, venue): (&'static Release, VenueKind)| {
+        Some((release, venue, release.front(venue).immutables_in(&code)?))
+    };
+    let venues = |release| [VenueKind::V2, VenueKind::V3, VenueKind::UNISWAP].map(|venue| (release, venue));
+    let Some((release, venue, immutables)) = Release::all().flat_map(venues).find_map(matching) else {
         let is_hook = record.is_some_and(|record| record.vault_version == VenueKind::UNISWAP as u8);
         let subject = if is_hook { "hook" } else { "front" };
         findings.note(subject, false, format!("{address} is not the {subject} of {ANY_RELEASE}"));
         return Ok(None);
     };
-    findings.note("front", true, format!("{address} is the V{} front of this release", vault as u8));
-    let [pool_program, kernel] = ["PROGRAM", "KERNEL"].map(|name| low_address(immutables[name]));
-    program(client, "program", pool_program, Some(vault.program()), findings)?;
-    program(client, "kernel", kernel, Some(&KERNEL), findings)?;
-    if let Some(record) = record {
-        guarded_factory(client, vault, record, findings)?;
+    let named = |name: &str| immutables.get(name).copied().map(low_address);
+    let kernel = named("KERNEL").or(named("STYLUS_KERNEL")).unwrap_or_default();
+    let (vault, own_program) =
+        (named("VAULT").or(named("MANAGER")).unwrap_or_default(), named("PROGRAM").unwrap_or(kernel));
+    if venue == VenueKind::UNISWAP {
+        findings.note("hook", true, format!("{address} is the hook of {}", release.title()));
+    } else {
+        findings.note(
+            "front",
+            true,
+            format!("{address} is the V{} front of {}", venue as u8, release.title()),
+        );
+        let known = program(client, "program", own_program, Some(venue.program()), findings)?;
+        // Its deployer could have had other code there, for the one transaction that made the pool.
+        if known.is_some_and(|known| known.address != own_program) {
+            findings.trusted.push(("deployer of the program", own_program));
+        }
     }
-    Ok(Some(Code { program: pool_program, helper: Some(kernel), immutables }))
+    release.lacks(venue).iter().for_each(|lack| findings.note(LACKS, true, lack));
+    match named("EVM_KERNEL") {
+        Some(evm_kernel) => both_kernels(client, evm_kernel, kernel, findings)?,
+        None => program(client, "kernel", kernel, Some(&KERNEL), findings).map(drop)?,
+    }
+    let factory = create2_address(&release.factory_init_code(venue, vault, own_program, kernel));
+    provenance::guarded(client, location, factory, release.factory(venue), findings)?;
+    provenance::venue(client, location, venue, vault, findings)?;
+    if venue == VenueKind::UNISWAP {
+        hook::check_factory(&immutables, factory, findings);
+    }
+    Ok(Some(Code { program: own_program, release: Some(release), helper: Some(kernel), immutables }))
 }
 
-/// A front from other init code could have the right code, and shares that nobody paid for.
-fn guarded_factory(
-    client: &Client,
-    vault: VenueKind,
-    record: &Record,
-    findings: &mut Findings,
-) -> Result<()> {
-    let Record { factory, pool, .. } = *record;
-    let made_it = fronts::factory(vault).immutables_in(&client.code(factory)?).is_some()
-        && client.view(factory, IFactory::isPoolFromFactoryCall { pool })?;
-    let verb = if made_it { "is" } else { "is not" };
-    let detail = format!("{factory} {verb} a factory of this release that made the pool");
-    findings.note("factory", made_it, detail);
+/// A Stylus kernel need not be there yet, if only a known release's can ever be.
+fn both_kernels(client: &Client, evm: Address, stylus: Address, findings: &mut Findings) -> Result<()> {
+    let (evm_code, stylus_code) = client.read((query::code(evm), query::code(stylus)))?;
+    let evm_code = evm_code?;
+    let curve = CURVES.iter().find(|curve| {
+        fronts::evm_kernel_address(curve.0) == evm && fronts::evm_kernel(curve.0).runtime == evm_code
+    });
+    let detail = match curve {
+        Some(curve) => format!("{evm} is the EVM kernel of the {} of this release", curve.2),
+        None => format!("{evm} is not an EVM kernel of {ANY_RELEASE}"),
+    };
+    findings.note("EVM kernel", curve.is_some(), detail);
+    let reserved = Known::all().find(|known| known.program == &KERNEL && known.address == stylus);
+    match (stylus_code?.is_empty(), reserved) {
+        _ if stylus.is_zero() => findings.note("kernel", true, "the hook never asks Stylus"),
+        (true, Some(known)) => {
+            findings.note(
+                "kernel",
+                true,
+                format!("{stylus} is empty, and can only ever hold the kernel of {}", known.release()),
+            );
+        }
+        (true, None) => {
+            let detail = format!(
+                "{stylus} is empty, and is not the place of the kernel of {ANY_RELEASE}: whoever fills it sets the prices"
+            );
+            findings.note("kernel", false, detail);
+        }
+        (false, _) => program(client, "kernel", stylus, Some(&KERNEL), findings).map(drop)?,
+    }
     Ok(())
 }
 
@@ -138,9 +174,7 @@ impl Code {
         let unused = if pool.assets.len() == 2 { 18 } else { 0 };
         let decimals =
             pool.assets.iter().rev().fold(unused, |bits, asset| bits << 5 | u64::from(asset.decimals));
-        let stored =
-            [words.at(Slot::Header, 0) << 76_u8 >> 76_u8, words.at(Slot::Tail, 0), words.at(Slot::Tail, 1)];
-        let is_right = stored == curve
+        let is_right = words.packed_curve() == curve
             && words.header(header::RATED) == rated
             && (pool.venue.kind() == VenueKind::V3 || words.header(header::DECIMALS) == decimals);
         let verb = if is_right { "follow" } else { "do not follow" };
@@ -148,6 +182,7 @@ impl Code {
         findings.note("stored constants", is_right, detail);
 
         let provider = |index: usize| word_of(providers.get(index).copied().unwrap_or_default());
+        let places = |index: usize| U256::from(pool.assets.get(index).map_or(18, |asset| asset.decimals));
         let expected = BTreeMap::from([
             ("PROGRAM", word_of(self.program)),
             ("KERNEL", word_of(self.helper.unwrap_or_default())),
@@ -157,6 +192,9 @@ impl Code {
             ("CURVE_2", curve[2]),
             ("TOKEN_COUNT", U256::from(pool.assets.len())),
             ("RATED", U256::from(rated)),
+            ("DECIMALS_0", places(0)),
+            ("DECIMALS_1", places(1)),
+            ("DECIMALS_2", places(2)),
             ("PROVIDER_0", provider(0)),
             ("PROVIDER_1", provider(1)),
             ("PROVIDER_2", provider(2)),
@@ -176,7 +214,8 @@ impl Code {
             (helper_key, file.helper_address, self.helper),
         ] {
             if let Some((named, used)) = named.zip(used)
-                && client.code(named)? != client.code(used)?
+                && named != used
+                && (named.is_zero() || client.code(named)? != client.code(used)?)
             {
                 let detail =
                     format!("the file names {named}, but the pool uses {used}, which has other code");

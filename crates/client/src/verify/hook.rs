@@ -8,7 +8,7 @@ use alloy::{
 };
 
 use super::Findings;
-use crate::{Result, live::LivePool, storage::word_of};
+use crate::{Result, fronts::evm_kernel_address, live::LivePool, storage::word_of};
 
 type Immutables = BTreeMap<&'static str, U256>;
 
@@ -59,6 +59,9 @@ pub fn check_constants(
             format!("DECIMALS_{index}"),
             U256::from(pool.assets.get(index).map_or(0, |asset| asset.decimals)),
         ));
+    }
+    if pool.venue.facts().evm_kernel.is_some() {
+        expected.push(("EVM_KERNEL".to_owned(), word_of(evm_kernel_address(pool.params.kind()))));
     }
     let wrong: Vec<_> = expected
         .into_iter()

@@ -2,13 +2,19 @@
 
 mod code;
 mod hook;
+mod making;
+mod provenance;
 mod settings;
 
 use std::fmt::Display;
 
 use alloy::primitives::Address;
 
+pub use self::making::{Making, making};
 use crate::{Client, Result, input::pool_file::PoolFile, locate::Location, venue::VenueKind};
+
+/// The subject of each note of what a later release has mended. Such a note passes.
+pub const LACKS: &str = "lacks";
 
 /// One thing that was compared.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,9 +42,20 @@ impl Findings {
         self.checks.iter().filter(|check| !check.passed)
     }
 
+    /// What later releases have mended in the pool's code.
+    pub fn lacks(&self) -> impl Iterator<Item = &str> {
+        self.checks.iter().filter(|check| check.subject == LACKS).map(|check| check.detail.as_str())
+    }
+
     fn note(&mut self, subject: &str, passed: bool, detail: impl Display) {
         self.checks.push(Check { subject: subject.to_owned(), passed, detail: detail.to_string() });
     }
+}
+
+/// Checks a pool's code and what made it, as is due before money goes into it.
+pub fn origin(client: &Client, location: &Location) -> Result<Findings> {
+    let mut findings = Findings::default();
+    code::check(client, location, &mut findings).map(|_| findings)
 }
 
 /// Checks the code of a pool or a lone program, and a pool's settings against its file, if it has one.
