@@ -90,7 +90,7 @@ fn run(command: &mut Command, input: &str) -> Result<Vec<u8>> {
     let program = command.get_program().display().to_string();
     let spawned = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
     let mut child = spawned.with_context(|| {
-        format!("cannot run {program}: Balancer's contracts come from npm, so install Node.js")
+        format!("cannot run {program}: other people's contracts come from npm, so install Node.js")
     })?;
     child.stdin.take().context("no standard input")?.write_all(input.as_bytes())?;
     let output = child.wait_with_output()?;
@@ -107,6 +107,12 @@ impl Packages {
     /// What a script that uses these packages prints for `input`.
     pub fn node(&self, script: &str, input: &str) -> Result<Vec<u8>> {
         run(Command::new("node").args(["-e", script]).current_dir(self.install()?), input)
+    }
+
+    /// A file of these packages.
+    pub fn read(&self, path: &str) -> Result<String> {
+        fs::read_to_string(self.install()?.join("node_modules").join(path))
+            .with_context(|| format!("cannot read {path}"))
     }
 
     fn folder(&self) -> Result<PathBuf> {

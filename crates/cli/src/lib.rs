@@ -12,3 +12,4 @@ pub mod gas;
 pub mod input;
 pub mod output;
 pub mod sandbox;
+pub mod sources;

@@ -99,7 +99,7 @@ fn best_swap(
         &pool.scaled_balances()?,
         (base, quote),
         prices,
-        pool.swap_fee,
+        pool.swap_fee + pool.uniswap_fee(),
     )?
     else {
         return Ok(None);

@@ -31,7 +31,7 @@ pub struct NodeArgs {
     /// How long to keep trying each read, and to wait for each transaction
     #[arg(long, value_name = "SECONDS", env = "CLP_TIMEOUT", default_value_t = PATIENCE.as_secs(), value_parser = clap::value_parser!(u64).range(1..=86_400))]
     timeout: u64,
-    /// Balancer's V3 Router [default: the deployment record's, or Arbitrum One's]
+    /// Balancer's V3 Router or Uniswap's Universal Router [default: the deployment record's, or the chain's usual one]
     #[arg(long, value_name = "ADDRESS", value_parser = parse_address)]
     pub router: Option<Address>,
     #[arg(skip)]

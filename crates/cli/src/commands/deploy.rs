@@ -11,7 +11,6 @@ use clp_client::{
     locate::Location,
     network::{chain_title, gas_money},
     pool::curve_title,
-    upkeep,
     venue::VenueKind,
 };
 use serde_json::json;
@@ -19,10 +18,11 @@ use serde_json::json;
 use super::{
     balancer::VaultRecord,
     design::warn_of_fee,
+    origin::OriginArgs,
     programs::install,
     send::{SendArgs, confirm, show_progress},
     status::{report_form, report_prices, report_settings},
-    upkeep::report_programs,
+    upkeep::report_upkeep,
 };
 use crate::output::{Report, decimal, grouped, note, percent, say, warn};
 
@@ -35,6 +35,8 @@ pub struct Deploy {
     pool: PathBuf,
     #[command(flatten)]
     send: SendArgs,
+    #[command(flatten)]
+    origin: OriginArgs,
     /// Only place the programs' code, and print what a request for their activation needs
     #[arg(long)]
     no_activate: bool,
@@ -64,6 +66,12 @@ impl Deploy {
             }
             let plan = Plan::new(client, &file, self.send.node.router, &path)?;
             plan.warnings.iter().for_each(warn);
+            // A record can name any pool. One that the plan makes itself needs no proof.
+            if !plan.steps.is_empty() && client.has_code(plan.place.pool)? {
+                let named = PoolFile { vault_address: Some(plan.new_pool.toolkit.vault_address), ..file.clone() };
+                let location = Location { address: plan.place.pool, file: Some(named), ..Location::default() };
+                self.origin.check(client, &location, plan.load(client)?, true)?;
+            }
             let mut summary = summary(client, &plan)?;
             if self.send.writes_batch() {
                 if plan.predicts_pool_id() {
@@ -90,7 +98,7 @@ impl Deploy {
                 .context("the deployment stopped; run the same command again to go on")?;
             let report = outcome(client, &plan, deposited, &path)
                 .context("the pool is deployed, but cannot be shown")?;
-            if self.json { say(json!(record)) } else { report.print(false) }
+            if self.json { say(json!(plan.record_json(client, &record)?)) } else { report.print(false) }
         })
     }
 }
@@ -106,6 +114,9 @@ fn summary(client: &Client, plan: &Plan) -> Result<Report> {
     report.line("held by", plan.place.vault);
     if state.vault == VenueKind::UNISWAP {
         report.line("protocol fee", percent(plan.new_pool.controls.protocol_fee));
+    }
+    if state.vault == VenueKind::UNISWAP && plan.new_pool.toolkit.helper.address.is_zero() {
+        report.line("kernel", "the EVM kernel alone: the hook never asks Stylus");
     }
     report_form(plan.guarded, &mut report);
     for &index in &state.order {
@@ -143,10 +154,7 @@ fn outcome(client: &Client, plan: &Plan, deposited: bool, record: &Path) -> Resu
         report.line("pool id", pool_id);
     }
     report.line("balances", pool.show(&pool.books.balances)).line("your shares", decimal(shares));
-    report_programs(
-        &upkeep::needed(client, &Location { address: pool.address, ..Location::default() })?,
-        &mut report,
-    );
+    report_upkeep(client, &Location { address: pool.address, ..Location::default() }, &mut report)?;
     report.line("record", record.display());
     Ok(report)
 }

@@ -52,11 +52,15 @@ impl Gas {
             .concat();
         if self.json {
             // A row to a line, so that the committed snapshot has readable diffs.
-            let lines = rows.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>()?;
+            let lines = rows.iter().map(Row::to_json).collect::<Result<Vec<_>>>()?;
             return say(format!("[\n{}\n]", lines.join(",\n")));
         }
-        let other = if self.venue == Some(VenueKind::UNISWAP) { "ordinary" } else { "Solidity" };
-        let header = ["vault", "curve", "step", "pool", "uncached", other, "transaction", "uncached", other];
+        let (slow, other) = if self.venue == Some(VenueKind::UNISWAP) {
+            ("by EVM", "ordinary")
+        } else {
+            ("uncached", "Solidity")
+        };
+        let header = ["vault", "curve", "step", "pool", slow, other, "transaction", slow, other];
         say(table(&header, &rows.iter().map(cells).collect::<Vec<_>>()))
     }
 

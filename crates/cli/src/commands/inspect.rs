@@ -110,7 +110,7 @@ fn directions(pool: &PoolState, report: &mut Report) -> Result<Vec<Vec<String>>>
     let (model, scaled, count) = (Model::new(&pool.params)?, pool.scaled_balances()?, pool.assets.len());
     let (mut rows, mut entries) = (Vec::new(), Vec::new());
     for (i, j) in (0..count).flat_map(|i| (0..count).map(move |j| (i, j))).filter(|(i, j)| i != j) {
-        let marginal = model.marginal(&scaled, i, j, pool.swap_fee)?;
+        let marginal = model.marginal(&scaled, i, j, pool.swap_fee + pool.uniswap_fee())?;
         let (price, liquidity) =
             (pool.curve_price(marginal.price, i, j)?, pool.unscale(i, marginal.normalized_liquidity)?);
         let (paid, received) = pool.largest_swap(i, j)?;

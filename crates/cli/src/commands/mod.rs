@@ -8,16 +8,21 @@ mod cfmm;
 mod demo;
 mod deploy;
 mod design;
+mod exit;
+mod explorer;
 mod fit;
 mod gas;
 mod inspect;
+mod join;
 mod liquidity;
 mod market;
 mod node;
 mod operate;
+mod origin;
 mod plot;
 mod programs;
 mod quote;
+mod redeem;
 mod send;
 mod status;
 mod swap;
@@ -48,10 +53,12 @@ enum Command {
     DeployBalancer(balancer::DeployBalancer),
     DeployMath(programs::DeployMath),
     Verify(verify::Verify),
+    Explorer(explorer::Explorer),
     Status(status::Status),
     Swap(swap::SwapCommand),
-    Join(liquidity::Join),
-    Exit(liquidity::Exit),
+    Join(join::Join),
+    Exit(exit::Exit),
+    Redeem(redeem::Redeem),
     Keepalive(upkeep::Keepalive),
     Cache(upkeep::Cache),
     /// Stop a pool's swaps and joins, as its pause manager. Exits go on
@@ -82,6 +89,8 @@ pub fn run() -> Result<()> {
         Command::Swap(command) => command.run(),
         Command::Join(command) => command.run(),
         Command::Exit(command) => command.run(),
+        Command::Redeem(command) => command.run(),
+        Command::Explorer(command) => command.run(),
         Command::Keepalive(command) => command.run(),
         Command::Cache(command) => command.run(),
         Command::DeployBalancer(command) => command.run(),

@@ -81,6 +81,13 @@ pub fn report(pool: &PoolState, swap: &Swap, result: U256) -> Result<Report> {
     report.line("pay", asset_in.show(paid)).field("amount_in", paid.to_string());
     report.line("receive", asset_out.show(received)).field("amount_out", received.to_string());
     report.line("fee", format!("{}, included", percent(pool.swap_fee))).field("amount", result.to_string());
+    let millionths = pool.tokens[swap.token_in].uniswap_fees()[swap.token_out];
+    if millionths != 0 {
+        let fee = U256::from(u64::from(millionths) * 10_u64.pow(12));
+        report
+            .line("Uniswap's fee", format!("{}, included", percent(fee)))
+            .field("uniswap_fee", fee.to_string());
+    }
     report.line("price before", format!("{} {} per {}", decimal(price), asset_out.name(), asset_in.name()));
     report.field("price", price.to_string());
     Ok(report)

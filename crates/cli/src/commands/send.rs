@@ -10,7 +10,7 @@ use std::{
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::Args;
 use clp_client::{
-    Address, Client, PrivateKeySigner, Receipt, Step, U256,
+    Address, Client, I256, PrivateKeySigner, Receipt, Step, U256,
     asset::Asset,
     input::{
         keystore::Keystore,
@@ -156,15 +156,23 @@ impl SendArgs {
         report: &mut Report,
     ) -> Result<()> {
         let Some(receipt) = self.execute(client, steps, report)? else { return Ok(()) };
-        let changes: Vec<_> =
-            assets.iter().map(|asset| receipt.balance_change(asset.address, client.account)).collect();
-        for &index in order.iter().filter(|&&index| !changes[index].is_zero()) {
-            let label = if changes[index].is_negative() { "paid" } else { "received" };
-            report.line(label, assets[index].show(changes[index].unsigned_abs()));
-        }
-        report.field("balance_changes", strings(&changes));
+        report_changes(&changes(&receipt, assets, client.account), assets, order, report);
         Ok(())
     }
+}
+
+/// What a transaction did to an account's balance of each asset.
+pub fn changes(receipt: &Receipt, assets: &[Asset], account: Address) -> Vec<I256> {
+    assets.iter().map(|asset| receipt.balance_change(asset.address, account)).collect()
+}
+
+/// Adds what was paid and received.
+pub fn report_changes(changes: &[I256], assets: &[Asset], order: &[usize], report: &mut Report) {
+    for &index in order.iter().filter(|&&index| !changes[index].is_zero()) {
+        let label = if changes[index].is_negative() { "paid" } else { "received" };
+        report.line(label, assets[index].show(changes[index].unsigned_abs()));
+    }
+    report.field("balance_changes", strings(changes));
 }
 
 pub fn show_progress(Progress { index, step, hash }: Progress, count: usize) {

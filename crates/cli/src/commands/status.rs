@@ -9,14 +9,14 @@ use clp_client::{
     network::chain_title,
     operate::show_cap,
     pool::{PoolState, curve_id, curve_title},
-    upkeep,
     venue::Settings,
+    verify::{self, Findings},
 };
 use serde_json::json;
 
 use super::{
     args::{DEPLOYED_POOL, NodeArgs},
-    upkeep::{report_programs, troubles},
+    upkeep::report_upkeep,
 };
 use crate::output::{Report, decimal, percent, strings};
 
@@ -42,11 +42,9 @@ impl Status {
         let location = Location::find(&self.pool, client.chain_id)?;
         let (mut report, troubles) = client.afresh(|| -> Result<_> {
             let (address, mut report) = (location.address, Report::default());
-            let programs = upkeep::needed(client, &location)?;
             report.line("pool", format!("{address} on {}", chain_title(client.chain_id)));
             report.field("pool", address.to_string()).field("chain_id", client.chain_id);
-            report_programs(&programs, &mut report);
-            let mut troubles = troubles(&programs);
+            let mut troubles = report_upkeep(client, &location, &mut report)?;
             // A factory or a bare program has nothing more to show.
             match location.load(client, self.node.router) {
                 Err(error)
@@ -58,6 +56,7 @@ impl Status {
                     let pool = pool?;
                     report_pool(&pool, &mut report)?;
                     troubles.extend(pool.troubles());
+                    troubles.extend(report_origin(&verify::origin(client, &location)?, &mut report));
                 }
             }
             Ok((report, troubles))
@@ -66,6 +65,18 @@ impl Status {
         ensure!(!self.check || troubles.is_empty(), "{}", troubles.join("\n"));
         Ok(())
     }
+}
+
+/// Adds where the pool came from and what its release lacks, and returns the doubts.
+fn report_origin(findings: &Findings, report: &mut Report) -> Vec<String> {
+    let doubts: Vec<_> =
+        findings.failures().map(|check| format!("the pool is not verified: {}", check.detail)).collect();
+    report.line("origin", doubts.first().map_or("a known release's factory", String::as_str));
+    for lack in findings.lacks() {
+        report.line("lacks", lack);
+    }
+    report.field("origin_verified", doubts.is_empty()).field("lacks", findings.lacks().collect::<Vec<_>>());
+    doubts
 }
 
 fn report_pool(pool: &LivePool, report: &mut Report) -> Result<()> {
@@ -107,7 +118,13 @@ fn report_pool(pool: &LivePool, report: &mut Report) -> Result<()> {
     report.line("protocol fee", format!("{} of the swap fees", percent(books.protocol_fee)));
     report.field("protocol_fee", books.protocol_fee.to_string());
     match pool.state().and_then(|state| state.require_funded().map(|()| state)) {
-        Ok(state) => report_prices(&state, report),
+        Ok(state) => {
+            if !state.uniswap_fee().is_zero() {
+                report.line("Uniswap's fee", format!("up to {}", percent(state.uniswap_fee())));
+            }
+            report.field("uniswap_fee", state.uniswap_fee().to_string());
+            report_prices(&state, report)
+        }
         Err(error) => {
             report.line("price", format!("unknown: {error}")).field("prices", ());
             Ok(())

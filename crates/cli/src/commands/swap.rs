@@ -5,6 +5,7 @@ use clap::Args;
 
 use super::{
     args::{DEPLOYED_POOL, SlippageArgs, warn_of_hooks},
+    origin::OriginArgs,
     quote::{self, Order},
     send::SendArgs,
 };
@@ -22,6 +23,8 @@ pub struct SwapCommand {
     #[command(flatten)]
     slippage: SlippageArgs,
     #[command(flatten)]
+    origin: OriginArgs,
+    #[command(flatten)]
     send: SendArgs,
     /// Print JSON, with amounts in raw units
     #[arg(long)]
@@ -31,7 +34,7 @@ pub struct SwapCommand {
 impl SwapCommand {
     pub fn run(self) -> Result<()> {
         let report = self.send.run(|client| {
-            let pool = self.send.node.live(client, &self.pool)?;
+            let pool = self.origin.load(&self.send.node, client, &self.pool, false)?;
             warn_of_hooks(&pool);
             let swap = self.order.to_swap(&pool.assets)?;
             let order = pool.plan_swap(client, &swap, self.slippage.slippage)?;

@@ -8,7 +8,7 @@ use clp_client::{
     locate::Location,
     network::gas_money,
     stylus::Liveness,
-    upkeep::{self, Needed},
+    upkeep::{self, Kernels, Needed, Role},
 };
 use serde_json::json;
 
@@ -29,7 +29,7 @@ struct Target {
     json: bool,
 }
 
-/// Renew each of a pool's programs for another year, or activate it again if it has stopped. Anyone may
+/// Renew each of a pool's programs for another year, or activate it again if it has stopped. A hook then takes the cheaper kernel. Anyone may
 #[derive(Args)]
 #[command(after_help = "Example:\n  clp keepalive 0xPOOL --rpc URL --keystore key.json")]
 pub struct Keepalive {
@@ -50,11 +50,20 @@ pub struct Cache {
 
 impl Target {
     /// Runs a command on the programs, and then shows their state.
-    fn run(&self, command: impl Fn(&Client, &[Needed], &mut Report) -> Result<()>) -> Result<()> {
+    fn run(
+        &self,
+        command: impl Fn(&Client, &[Needed], Option<Kernels>, &mut Report) -> Result<()>,
+    ) -> Result<()> {
         self.send.run(|client| {
             let (location, mut report) = (Location::find(&self.pool, client.chain_id)?, Report::default());
-            command(client, &upkeep::needed(client, &location)?, &mut report)?;
-            report_programs(&upkeep::needed(client, &location)?, &mut report);
+            let (programs, kernels) =
+                (upkeep::needed(client, &location)?, Kernels::of(client, location.address)?);
+            ensure!(
+                !programs.is_empty() || kernels.is_some_and(|kernels| kernels.is_stale()),
+                "the hook has no Stylus kernel, or the chain no Stylus, so it needs no upkeep"
+            );
+            command(client, &programs, kernels, &mut report)?;
+            report_upkeep(client, &location, &mut report)?;
             report.print(self.json)
         })
     }
@@ -64,10 +73,19 @@ fn days_left(program: &Needed) -> u64 {
     if let Liveness::Active(seconds) = program.liveness { seconds / 86_400 } else { 0 }
 }
 
-/// What needs a person, of the programs that the pool cannot do without.
-pub fn troubles(programs: &[Needed]) -> Vec<String> {
-    let mut troubles = Vec::new();
-    for program in programs.iter().filter(|program| program.is_vital) {
+/// Whether the pool itself runs the program, and not only its factory.
+fn is_own(program: &&Needed) -> bool {
+    program.is_vital || program.role == Role::Kernel
+}
+
+/// Adds the state of a pool's programs and which kernel prices, and returns what of that needs a person.
+pub fn report_upkeep(client: &Client, location: &Location, report: &mut Report) -> Result<Vec<String>> {
+    let (programs, mut troubles) = (upkeep::needed(client, location)?, Vec::new());
+    report_programs(&programs, report);
+    // A hook does without a kernel that cannot run, and nobody may be able to change that.
+    for program in
+        programs.iter().filter(is_own).filter(|program| program.is_vital || program.liveness.is_active())
+    {
         let title = program.role.title();
         if days_left(program) < RENEW_WITHIN_DAYS {
             troubles.push(format!("the {title} is {}; run `clp keepalive`", program.liveness));
@@ -76,23 +94,40 @@ pub fn troubles(programs: &[Needed]) -> Vec<String> {
             troubles.push(format!("the {title} is not cached, or was evicted; run `clp cache`"));
         }
     }
-    troubles
+    let Some(kernels) = Kernels::of(client, location.address)? else { return Ok(troubles) };
+    let (id, text) = match (kernels.asks_stylus, kernels.is_ready) {
+        (true, true) => ("stylus", "the Stylus kernel, with the EVM kernel behind it"),
+        (true, false) if programs.iter().any(|program| program.liveness.is_active() && !program.cached) => {
+            ("stylus", "the Stylus kernel, which has lost its place in the cache")
+        }
+        (true, false) => ("evm", "the EVM kernel, after asking Stylus in vain"),
+        (false, _) => ("evm", "the EVM kernel"),
+    };
+    report.line("priced by", text).field("priced_by", id).field("evm_kernel", kernels.evm.to_string());
+    if kernels.has_fee_news {
+        troubles.push(
+            "Uniswap has set or removed its fee, and the hook has not heard; run `clp keepalive`".to_owned(),
+        );
+    }
+    if kernels.asks_stylus != kernels.is_ready {
+        troubles.push("the hook's swaps ask the dearer kernel first; run `clp keepalive`".to_owned());
+    }
+    Ok(troubles)
 }
 
-/// Adds each program's state. The top-level fields are those of the vital program that is worst off.
-pub fn report_programs(programs: &[Needed], report: &mut Report) {
+/// Adds each program's state. The top-level fields are those of the pool's own program that is worst off.
+fn report_programs(programs: &[Needed], report: &mut Report) {
     for program in programs {
         let advice = if days_left(program) < RENEW_WITHIN_DAYS { "; run `clp keepalive`" } else { "" };
         report.line(program.role.title(), format!("{}{advice}", program.liveness));
     }
-    let vital = || programs.iter().filter(|program| program.is_vital);
-    if let Some(worst) = vital().min_by_key(|program| (program.liveness.is_active(), days_left(program))) {
+    let own = || programs.iter().filter(is_own);
+    if let Some(worst) = own().min_by_key(|program| (program.liveness.is_active(), days_left(program))) {
         report.field("program", worst.liveness.id()).field("days_left", days_left(worst));
+        let cached = own().all(|program| program.cached);
+        let text = if cached { "yes" } else { "no; `clp cache` makes each transaction cheaper" };
+        report.line("cached", text).field("cached", cached);
     }
-    let cached = vital().all(|program| program.cached);
-    report
-        .line("cached", if cached { "yes" } else { "no; `clp cache` makes each transaction cheaper" })
-        .field("cached", cached);
     let entry = |program: &Needed| {
         json!({
             "role": program.role.id(),
@@ -108,21 +143,30 @@ pub fn report_programs(programs: &[Needed], report: &mut Report) {
 
 impl Keepalive {
     pub fn run(self) -> Result<()> {
-        self.target.run(|client, programs, report| {
+        self.target.run(|client, programs, kernels, report| {
             // One program that cannot start must not keep the others from being renewed.
             let (mut steps, mut failure) = (Vec::new(), None);
             for program in programs {
-                match program.keepalive_step(client) {
-                    Ok(Some(step)) => steps.push(step),
-                    Ok(None) => {
+                match program.keepalive_steps(client) {
+                    Ok(own) if own.is_empty() => {
                         let title = program.role.title();
-                        let text = format!("the chain does not renew the {title} while it is young");
-                        report.line("not yet due", text);
+                        report.line(
+                            "not yet due",
+                            format!("the chain does not renew the {title} while it is young"),
+                        );
                     }
-                    Err(error) if program.is_vital => failure = Some(error),
+                    Ok(own) => steps.extend(own),
+                    Err(error) if is_own(&program) => failure = Some(error),
                     Err(error) => warn(error),
                 }
             }
+            // A place in the cache outlives a stop, so an activation alone can make the kernel ready.
+            let will_be_ready = failure.is_none()
+                && programs.iter().any(|program| program.cached && !program.liveness.is_active());
+            let is_due = |kernels: &Kernels| {
+                if will_be_ready { !kernels.asks_stylus || kernels.has_fee_news } else { kernels.is_stale() }
+            };
+            steps.extend(kernels.filter(is_due).map(|kernels| kernels.refresh_step()));
             self.target.send.execute(client, &steps, report)?;
             failure.map_or(Ok(()), |error| Err(error.into()))
         })
@@ -131,12 +175,21 @@ impl Keepalive {
 
 impl Cache {
     pub fn run(self) -> Result<()> {
-        self.target.run(|client, programs, report| {
+        self.target.run(|client, programs, kernels, report| {
             let due = programs
                 .iter()
-                .filter(|program| program.is_vital && !(program.cached && program.liveness.is_active()));
-            let steps =
+                .filter(is_own)
+                .filter(|program| !(program.cached && program.liveness.is_active()));
+            let mut steps =
                 due.map(|program| program.cache_step(client, self.bid)).collect::<Result<Vec<_>, _>>()?;
+            let is_due = |kernels: &Kernels| {
+                if steps.is_empty() {
+                    kernels.is_stale()
+                } else {
+                    !kernels.asks_stylus || kernels.has_fee_news
+                }
+            };
+            steps.extend(kernels.filter(is_due).map(|kernels| kernels.refresh_step()));
             let Some(highest) = steps.iter().map(|step| step.tx.value).max() else {
                 return self.target.send.write_batch(client, &[], report);
             };

@@ -2,17 +2,20 @@
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use clp_client::{locate::Location, verify::verify};
+use clp_client::{
+    locate::Location,
+    verify::{LACKS, verify},
+};
 use serde_json::json;
 
 use super::args::NodeArgs;
 use crate::output::{Report, printable};
 
-/// Check that a pool runs only the code of this release or an earlier one, and has its file's settings
+/// Prove that a known release's factory made a pool, that it runs only that code, and that it has its file's settings
 #[derive(Args)]
 #[command(after_help = "Example:\n  clp verify pool.toml --rpc URL")]
 pub struct Verify {
-    /// A deployed pool file or its deployment record; or, to check only code, a pool's or a program's address
+    /// A deployed pool file or its deployment record; or, to check all but the settings, a pool's or a program's address
     pool: String,
     #[command(flatten)]
     node: NodeArgs,
@@ -28,11 +31,18 @@ impl Verify {
         let (findings, mut report) =
             (client.afresh(|| verify(client, &location, self.node.router))?, Report::default());
         for check in &findings.checks {
-            let text = format!("{}{}", if check.passed { "ok: " } else { "WRONG: " }, check.detail);
+            let verdict = if check.subject == LACKS {
+                ""
+            } else if check.passed {
+                "ok: "
+            } else {
+                "WRONG: "
+            };
+            let text = format!("{verdict}{}", check.detail);
             report.line(&check.subject, text);
         }
         for (what, address) in &findings.trusted {
-            report.line("not checked", format!("the code of the {what}, at {address}"));
+            report.line("not checked", format!("the {what}, at {address}"));
         }
         if location.file.is_none() && !findings.trusted.is_empty() {
             report.line("not checked", "the settings, which need the pool's file");

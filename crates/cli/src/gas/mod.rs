@@ -54,6 +54,21 @@ pub struct Row {
     pub tx_plain: Option<u64>,
 }
 
+impl Row {
+    /// The row as `clp gas --json` prints it. A hook whose Stylus kernel is not cached prices by its EVM kernel, so
+    /// that figure of a swap is also `tx_evm`.
+    pub fn to_json(&self) -> Result<String> {
+        #[derive(Serialize)]
+        struct Printed<'a> {
+            #[serde(flatten)]
+            row: &'a Row,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            tx_evm: Option<u64>,
+        }
+        Ok(serde_json::to_string(&Printed { row: self, tx_evm: self.tx_plain.map(|_| self.tx_uncached) })?)
+    }
+}
+
 /// A mined step.
 pub struct Measurement {
     /// The receipt's gas.

@@ -313,7 +313,7 @@ fn float_pool(state: &PoolState, assets: &[Asset]) -> Result<(Pool, Vec<usize>)>
         Pool::new(
             TradingFunction::concentrated(&state.params, &rates)?,
             reserves.collect(),
-            float(state.swap_fee),
+            float(state.swap_fee + state.uniswap_fee()),
         )?,
         places.collect(),
     ))

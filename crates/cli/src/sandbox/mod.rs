@@ -23,6 +23,7 @@ use clp_client::{
     locate::Location,
     network,
     node::query,
+    stylus::Liveness,
     upkeep,
     venue::VenueKind,
 };
@@ -79,6 +80,11 @@ impl Sandbox {
         Ok(Self { client, addresses: Addresses::default(), server: Some(server), guarded: false })
     }
 
+    /// Somebody else's node, without Balancer.
+    pub fn on(client: Client) -> Self {
+        Self { client, addresses: Addresses::default(), server: None, guarded: false }
+    }
+
     /// Starts an embedded node, with the V2 Vault and, if asked, the V3 Vault.
     pub fn embedded(config: Config, with_v3: bool) -> Result<Self> {
         Self::bare(config)?.with_balancer(with_v3)
@@ -110,6 +116,11 @@ impl Sandbox {
             let receipt = self.client.send(&Tx { data: init_code, ..Tx::default() })?;
             return receipt.contract_address.context("no contract was created");
         };
+        self.place(init_code, place).map(|()| place)
+    }
+
+    /// Deploys a contract at an address of our choice, on a node that has `anvil_setCode`.
+    fn place(&self, init_code: Bytes, place: Address) -> Result<()> {
         // Run the constructor at that address, then leave there the code that it returns.
         let set_code = |code: Bytes| self.client.request::<Value>("anvil_setCode", json!([place, code]));
         let construct = Tx { to: Some(place), ..Tx::default() };
@@ -117,7 +128,7 @@ impl Sandbox {
         let code = self.client.get(query::call(self.client.account, &construct, Value::Null))?;
         self.client.send(&construct)?;
         set_code(code)?;
-        Ok(place)
+        Ok(())
     }
 
     fn deploy_v2(&self) -> Result<Addresses> {
@@ -220,17 +231,24 @@ impl Sandbox {
 
     /// The programs and the factory for a vault.
     pub fn toolkit(&self, vault: VenueKind) -> Toolkit {
-        Toolkit::new(vault, self.vault_address(vault), self.guarded)
+        let toolkit = Toolkit::new(vault, self.vault_address(vault), self.guarded);
+        let lacks_stylus = || {
+            self.server.is_none() && Liveness::is_possible(&self.client).is_ok_and(|is_possible| !is_possible)
+        };
+        if vault == VenueKind::UNISWAP && lacks_stylus() { toolkit.without_stylus() } else { toolkit }
     }
 
     /// Deploys and activates the programs and the factory for a vault, and caches them if asked.
     pub fn install(&self, vault: VenueKind, cached: bool) -> Result<()> {
         let (client, toolkit) = (&self.client, self.toolkit(vault));
         client.send_all(&toolkit.steps(client)?, |_| {})?;
+        if toolkit.sites().is_empty() {
+            return Ok(());
+        }
         for program in
             upkeep::needed(client, &Location { address: toolkit.factory(), ..Location::default() })?
         {
-            if cached && !program.cached {
+            if cached && !program.cached && program.liveness.is_active() {
                 client.send(&program.cache_step(client, None)?.tx)?;
             }
         }
@@ -255,7 +273,8 @@ impl Sandbox {
 
     /// Reads a pool.
     pub fn pool(&self, address: Address) -> Result<LivePool> {
-        let router = Some(self.addresses.router).filter(|_| self.server.is_none());
+        let router = self.addresses.uniswap.map_or(self.addresses.router, |uniswap| uniswap.router);
+        let router = Some(router).filter(|_| self.server.is_none());
         Ok(LivePool::load(&self.client, address, router)?)
     }
 

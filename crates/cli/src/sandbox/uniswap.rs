@@ -8,7 +8,7 @@ use alloy::{
     sol,
     sol_types::SolValue,
 };
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clp_abi::external::IPoolManager;
 use clp_client::{Tx, network};
 use clp_math::{Swap, SwapKind};
@@ -49,10 +49,12 @@ pub fn test_key(key: IPoolManager::PoolKey) -> ITestRouters::Key {
 }
 
 impl Uniswap {
-    /// Deploys them, at their addresses of Arbitrum One, and Permit2 if it is missing.
+    /// Deploys them, on the embedded node at their addresses of Arbitrum One, and Permit2 if it is missing.
     pub fn deploy(sandbox: &Sandbox) -> Result<Self> {
         if !sandbox.client.has_code(network::PERMIT2)? {
-            sandbox.deploy(&artifacts::permit2()?, &[], Some(network::PERMIT2))?;
+            sandbox
+                .place(artifacts::permit2()?.bytecode, network::PERMIT2)
+                .context("the chain has no Permit2")?;
         }
         let manager = sandbox.deploy(
             &artifacts::uniswap_core("PoolManager")?,

@@ -17,7 +17,7 @@ impl Trade {
         ensure!(!names.is_empty(), "--execute needs pools named by file or address");
         let mut pools: Vec<LivePool> = Vec::new();
         for name in names {
-            let pool = self.send.node.live(client, name)?;
+            let pool = self.origin.load(&self.send.node, client, name, false)?;
             pool.require_open().map_err(|error| anyhow::Error::from(error).context(name.clone()))?;
             ensure!(pools.iter().all(|other| other.address != pool.address), "{name} is named twice");
             let vault = pool.venue.place().vault;

@@ -48,6 +48,8 @@ pub struct Trade {
     #[command(flatten)]
     slippage: SlippageArgs,
     #[command(flatten)]
+    origin: super::origin::OriginArgs,
+    #[command(flatten)]
     send: SendArgs,
     /// Print JSON
     #[arg(long)]
