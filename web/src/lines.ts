@@ -19,6 +19,8 @@ export interface PoolState {
   has_rate_provider?: readonly boolean[];
   /** With 18 decimals, and zero by default. */
   swap_fee?: Integer;
+  /** Uniswap's own fee on a hook, in millionths, by the token that is sold and then the one that is bought. */
+  uniswap_fees?: readonly (readonly number[])[];
   /** Whose rounding applies: 2, the default, for Balancer V2 and Uniswap v4, or 3 for Balancer V3. */
   vault?: number;
 }

@@ -18,6 +18,8 @@ export interface ReadOptions {
 /** A deployed pool in one block. `Pool`, `quote` and `inspect` take it as it is. */
 export interface LivePool extends PoolState {
   address: Address;
+  /** Nothing here proves who made the pool, and a forged one can take what it is paid. `clp verify ADDRESS` does. */
+  origin: "unchecked";
   block_number: bigint;
   venue: "balancer-v2" | "balancer-v3" | "uniswap-v4";
   /** The Vault or the PoolManager that the pool names. Check that it is the one you trade on. */
@@ -30,7 +32,7 @@ export interface LivePool extends PoolState {
   tokens: Address[];
   /** Whether the pool or its Vault is paused. Swaps fail while it is. */
   paused: boolean;
-  /** Whether every Stylus program that could price a swap has stopped. Swaps fail while they have. */
+  /** Whether every Stylus program that could price a swap has stopped. Swaps fail while they have. A hook with an EVM kernel never stops. */
   stopped: boolean;
   params: Record<string, bigint>;
   balances: bigint[];
@@ -97,7 +99,7 @@ async function readAt(client: Client, address: string, tag: string): Promise<Liv
 
 /**
  * Reads a pool on any venue, all from one block. It calls no Stylus program, so it works while they are stopped. It
- * fails while a rate provider does. It does not check that the pool's code is a release's: `clp verify` does.
+ * fails while a rate provider does. It checks neither the pool's code nor its factory, and `origin` says so.
  */
 export async function readPool(client: Client, address: string, options: ReadOptions = {}): Promise<LivePool> {
   if (typeof address !== "string") throw new TypeError("the pool's address must be a string");

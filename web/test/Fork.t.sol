@@ -18,12 +18,17 @@ interface IToken {
 contract ForkTest {
     IMoreCheats private constant VM = IMoreCheats(address(CHEATS));
 
-    function testAForkAloneCannotSwap() external {
-        require(!_send(), "the fork ran a Stylus program");
+    function testAForkAloneSwapsOnlyOnAHook() external {
+        if (VM.envUint("IS_HOOK") == 1) _paysTheQuote();
+        else require(!_send(), "the fork ran a Stylus program");
     }
 
     function testWithTheStandInTheSwapPaysTheQuote() external {
         standInForStylus(VM.envAddress("KERNEL"));
+        _paysTheQuote();
+    }
+
+    function _paysTheQuote() private {
         (IToken token, address account) = (IToken(VM.envAddress("TOKEN")), VM.envAddress("ACCOUNT"));
         uint256 before = token.balanceOf(account);
         require(_send(), "the swap failed");

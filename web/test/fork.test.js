@@ -13,12 +13,13 @@ cpSync(desk.path("solidity/ForkStandIn.sol"), desk.path("forge/test/solidity/For
 cpSync(`${ROOT}/web/test/Fork.t.sol`, desk.path("forge/test/Fork.t.sol"));
 
 for (const venue of ["balancer-v2", "balancer-v3", "uniswap-v4"]) {
-  test(`a swap on ${venue} needs the stand-in, and then pays the quote`, async () => {
+  test(`a swap on ${venue} pays the quote, on Balancer only with the stand-in`, async () => {
     const text = desk
       .read("eclp-usdc-usdt.toml")
       .replace(/^vault = 2/m, `venue = "${venue}"`)
       .replace(/\[controls\].*/s, "");
     const { pool, kernel } = desk.deploy(desk.write(`${venue}.toml`, text));
+    desk.clp(`cache ${venue}.toml --dev-account`);
     desk.clp(`swap ${venue}.toml --sell 1000 USDC --from ${ACCOUNT} --unsigned ${venue}.json`);
     const { transactions } = JSON.parse(desk.read(`${venue}.json`));
     const [swap, state] = [transactions.pop(), await readPool(client, pool)];
@@ -29,6 +30,7 @@ for (const venue of ["balancer-v2", "balancer-v3", "uniswap-v4"]) {
       ...process.env,
       ACCOUNT,
       QUOTE,
+      IS_HOOK: Number(venue === "uniswap-v4"),
       KERNEL: kernel,
       TOKEN: state.tokens[1],
       TO: swap.to,

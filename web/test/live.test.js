@@ -72,7 +72,9 @@ test("ether is a token with 18 decimals", async () => {
 test("a pool is read while its programs are stopped, and says so", async () => {
   const before = await Promise.all(pools.map(({ address }) => readPool(client, address)));
   await desk.rpc("dev_setStylusVersion", 4);
-  for (const state of before) assert.deepEqual(await readPool(client, state.address), { ...state, stopped: true });
+  for (const state of before) {
+    assert.deepEqual(await readPool(client, state.address), { ...state, stopped: state.venue !== "uniswap-v4" });
+  }
   await desk.rpc("dev_setStylusVersion", 3);
 });
 

@@ -3,8 +3,8 @@
 use alloy_primitives::{Address, B256, U256};
 use anyhow::{Context, Result, ensure};
 use clp_abi::{
-    IGuardedPool, IHook, IPool, IV2Pool,
-    external::{IArbWasm, IERC20, IRateProvider, IVaultV2, IVaultV3},
+    IGuardedPool, IHook, IHookV2, IPool, IV2Pool,
+    external::{IArbWasm, IERC20, IManagerBooks, IRateProvider, IVaultV2, IVaultV3},
     layout::{Slot, header},
 };
 use clp_math::{Params, Token};
@@ -13,7 +13,7 @@ use clp_pool::{
     input::number::parse_address,
     network::ARB_WASM,
     state::{curve_id, params_json, valid_params},
-    storage::{Fields, Words, is_program},
+    storage::{Fields, Words, fee_slots, is_program, uniswap_fees},
     venue::VenueKind,
 };
 use serde_json::{Value, json};
@@ -21,8 +21,14 @@ use wasm_bindgen::prelude::*;
 
 use crate::{node::Node, thrown};
 
-const FIELDS: Fields =
-    &[(Slot::Header, 1), (Slot::Vault, 1), (Slot::Params, 3), (Slot::RateProviders, 3), (Slot::Pause, 1)];
+const FIELDS: Fields = &[
+    (Slot::Header, 1),
+    (Slot::Tail, 2),
+    (Slot::Vault, 1),
+    (Slot::Params, 3),
+    (Slot::RateProviders, 3),
+    (Slot::Pause, 1),
+];
 
 /// What a venue holds and says of a pool.
 #[derive(Default)]
@@ -54,7 +60,8 @@ fn read(node: &Node, pool: Address, time: u64) -> Result<Value> {
             node.try_view(pool, IGuardedPool::getProgramsCall {}),
         ),
     };
-    // A swap needs any one of the programs.
+    let kernels = if is_program(&code) { None } else { node.try_view(pool, IHookV2::getKernelsCall {})? };
+    // A swap needs any one of the programs, unless the pool has an EVM kernel.
     let (programs, venue, vault, params, books) = if let Some(hook) = hook? {
         let (params, books) = (hook_params(node, pool), hook_books(node, pool));
         (vec![hook.kernel], VenueKind::UNISWAP, hook.poolManager, params?.with_context(no_pool)?, books?)
@@ -62,6 +69,13 @@ fn read(node: &Node, pool: Address, time: u64) -> Result<Value> {
         let programs =
             front?.map(|front| vec![front.kernel, front.program]).or(is_program(&code).then(|| vec![pool]));
         let (programs, params) = programs.zip(words.params()).with_context(no_pool)?;
+        let in_code =
+            (!is_program(&code)).then(|| node.view(pool, IGuardedPool::getPackedCurveCall {})).transpose()?;
+        let named = params.build()?.to_words();
+        ensure!(
+            in_code.into_iter().chain([words.packed_curve()]).all(|curve| curve == named),
+            "the pool {pool} trades on another curve than the one that it names"
+        );
         let vault = words.address(Slot::Vault);
         let books = match words.vault() {
             VenueKind::V2 => v2_books(node, vault, words.pool_id(pool), &words, time),
@@ -75,7 +89,13 @@ fn read(node: &Node, pool: Address, time: u64) -> Result<Value> {
     let runs = |&program: &Address| {
         Ok(node.try_view(ARB_WASM, IArbWasm::programTimeLeftCall { program })?.is_some())
     };
-    let running: Vec<Result<bool>> = programs.iter().map(runs).collect();
+    let has_evm_kernel = venue == VenueKind::UNISWAP && kernels.is_some();
+    let running: Vec<Result<bool>> =
+        if has_evm_kernel { vec![Ok(true)] } else { programs.iter().map(runs).collect() };
+    let reads_fee = has_evm_kernel && kernels.is_some_and(|kernels| kernels.readsUniswapFee);
+    let slots = if reads_fee { fee_slots(pool, &books.tokens) } else { Vec::new() };
+    let fees: Vec<_> =
+        slots.into_iter().map(|slot| node.view(vault, IManagerBooks::extsloadCall { slot })).collect();
     let tokens: Vec<_> = books
         .tokens
         .iter()
@@ -83,7 +103,10 @@ fn read(node: &Node, pool: Address, time: u64) -> Result<Value> {
         .map(|(&address, &provider)| token(node, address, provider))
         .collect();
     let tokens: Vec<Token> = tokens.into_iter().collect::<Result<_>>()?;
-    Ok(json!({
+    let (fees, count) = (uniswap_fees(&fees.into_iter().collect::<Result<Vec<_>>>()?), tokens.len());
+    let fees: Vec<_> = fees[..count].iter().map(|row| &row[..count]).collect();
+    let mut result = json!({
+        "origin": "unchecked",
         "address": pool.to_string(),
         "venue": venue.id(),
         "venue_address": vault.to_string(),
@@ -100,7 +123,11 @@ fn read(node: &Node, pool: Address, time: u64) -> Result<Value> {
         "has_rate_provider": tokens.iter().map(Token::has_rate).collect::<Vec<_>>(),
         "swap_fee": books.swap_fee.to_string(),
         "vault": if venue == VenueKind::V3 { 3 } else { 2 },
-    }))
+    });
+    if has_evm_kernel {
+        result["uniswap_fees"] = json!(fees);
+    }
+    Ok(result)
 }
 
 /// A token, with its provider's rate. The zero address is ether.
