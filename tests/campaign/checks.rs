@@ -50,7 +50,7 @@ impl Episode<'_> {
         self.check_exits();
     }
 
-    /// The protocol's new shares are worth at most its percentage of the growth since the last join or exit.
+    /// The protocol's new shares are worth at most its percentage of the growth above the highest earlier invariant per share.
     fn check_protocol_fee(&self, before: &State, invariant: &Num, minted: U256) {
         if !minted.is_zero() {
             let worth = invariant * Num::from(minted) / Num::from(before.supply + minted);
@@ -60,7 +60,7 @@ impl Episode<'_> {
     }
 
     /// On a copy of the chain, each holder in turn redeems all of its shares.
-    fn check_exits(&self) {
+    pub fn check_exits(&self) {
         let (mut chain, nothing) = (self.chain.clone(), vec![U256::ZERO; self.tokens.len()]);
         let mut recovering = false;
         // The V3 Vault multiplies a balance by the shares in 256 bits, so a larger holding leaves in parts.

@@ -50,7 +50,7 @@ pub struct Episode<'r> {
     pub state: State,
     /// The exact invariant now.
     pub invariant: Num,
-    /// The exact invariant after the last join or exit.
+    /// The highest exact invariant per share after a join or exit, times today's supply.
     pub checkpoint: Num,
     /// What to print if a check fails.
     pub history: Vec<String>,

@@ -11,6 +11,7 @@ sol! {
     function set(uint256 rate, uint8 mode);
     function setStaticSwapFeePercentage(address pool, uint256 fee);
     function pausePool(address pool);
+    function freeze(bool frozen);
     function unpausePool(address pool);
     function getProtocolFeeController() returns (address);
     function setPoolCreatorSwapFeePercentage(address pool, uint256 percentage);
@@ -64,14 +65,14 @@ pub fn succeeded(outcome: &Outcome) -> bool {
     outcome.status == Status::Success
 }
 
-/// Runs a transaction, which may revert but must not trap or run out of gas in any program.
+/// Runs a transaction, which may revert but must not trap or run out of gas in any program, unless the chain makes all trap.
 pub fn send(chain: &mut Chain, from: Address, tx: &Tx) -> Outcome {
     let outcome = chain
         .apply(&Call { from, to: tx.to, value: tx.value, data: tx.data.clone(), ..Call::default() })
         .unwrap();
     for frame in outcome.trace.walk() {
         let broke = frame.program.as_ref().is_some_and(|run| run.trapped || frame.status == Status::Halt);
-        assert!(!broke, "{} trapped or hung on {}", frame.to, frame.input);
+        assert!(!broke || chain.quirks.traps, "{} trapped or hung on {}", frame.to, frame.input);
     }
     outcome
 }

@@ -41,6 +41,8 @@ impl Episode<'_> {
             30..34 => ("rate", self.change_rate()),
             34 => ("pause", self.toggle_pause()),
             35..37 => ("stop", self.stop()),
+            98 if self.rig.sandbox.guarded => ("exits while programs trap", self.trap()),
+            99 => ("exits of everybody", self.empty()),
             37..60 if !self.is_v2() => self.unbalanced(),
             _ => ("swap", self.swap()),
         }
@@ -85,10 +87,22 @@ impl Episode<'_> {
     }
 
     fn join_or_exit(&mut self, joins: bool) -> bool {
-        let (index, before, protocol_fee) =
-            (self.rng.usize(..3), self.state.clone(), self.quoted_protocol_fee());
-        let (user, shares) =
-            (USERS[index], self.part_of(if joins { before.supply } else { before.shares[index] }));
+        let index = self.rng.usize(..3);
+        let shares = self.part_of(if joins { self.state.supply } else { self.state.shares[index] });
+        self.move_shares(joins, index, shares)
+    }
+
+    /// Every user leaves, and one joins again for what it had.
+    fn empty(&mut self) -> bool {
+        let held = self.state.shares;
+        for index in (0..3).filter(|&index| !held[index].is_zero()) {
+            self.move_shares(false, index, held[index]);
+        }
+        self.move_shares(true, 0, held[0].max(U256::ONE))
+    }
+
+    fn move_shares(&mut self, joins: bool, index: usize, shares: U256) -> bool {
+        let (user, before, protocol_fee) = (USERS[index], self.state.clone(), self.quoted_protocol_fee());
         self.history.push(format!("user {index} {} {shares}", if joins { "joins" } else { "exits" }));
         let limits = vec![U256::from(if joins { u128::MAX } else { 0 }); self.tokens.len()];
         let order = if joins { Venue::join } else { Venue::exit };
@@ -114,11 +128,10 @@ impl Episode<'_> {
                 .map(|(after, before)| after.abs_diff(*before));
             assert_eq!(Ok(moved.collect()), quote(&before.balances, shares, before.supply + protocol_fee));
         }
-        // The front's own exit leaves the fee on the other shares due.
-        self.checkpoint = match self.halted[0] {
-            true => &self.checkpoint * Num::from(self.state.supply) / Num::from(before.supply),
-            false => self.invariant.clone(),
-        };
+        // The mark for each share never falls. An exit without a price leaves the fee on the other shares due.
+        let kept = &self.checkpoint * Num::from(self.state.supply) / Num::from(before.supply);
+        self.checkpoint =
+            if self.is_stopped() || self.invariant < kept { kept } else { self.invariant.clone() };
         true
     }
 

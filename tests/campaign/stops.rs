@@ -41,6 +41,14 @@ impl Episode<'_> {
         }
     }
 
+    /// Every program traps, for as long as it takes to see that everybody can leave.
+    pub fn trap(&mut self) -> bool {
+        self.chain.quirks.traps = true;
+        self.check_exits();
+        self.chain.quirks.traps = false;
+        true
+    }
+
     pub fn restart(&mut self) -> bool {
         for (program, _) in self.programs().into_iter().zip(self.halted).filter(|(_, halted)| *halted) {
             let activation =

@@ -2,47 +2,22 @@
 
 use std::collections::BTreeMap;
 
-use clp::artifacts;
+use clp::{artifacts, sources};
 use clp_abi::layout::Slot;
-use clp_client::fronts::Compiled;
+use clp_client::fronts::{Compiled, Release, evm_kernel_name};
 
 use crate::harness::*;
 
-const SOURCES: [&str; 16] = [
-    "abi/ClpKernel.sol",
-    "abi/IClpFactory.sol",
-    "abi/IClpKernel.sol",
-    "abi/IClpV2Pool.sol",
-    "abi/IClpV3Pool.sol",
-    "contracts/solidity/Factories.sol",
-    "contracts/solidity/Front.sol",
-    "contracts/solidity/FrontV2.sol",
-    "contracts/solidity/FrontV3.sol",
-    "contracts/solidity/IVaultV3.sol",
-    "contracts/solidity/hook/ClpHook.sol",
-    "contracts/solidity/hook/HookControls.sol",
-    "contracts/solidity/hook/HookFactory.sol",
-    "contracts/solidity/hook/HookReserves.sol",
-    "contracts/solidity/hook/HookSwaps.sol",
-    "contracts/solidity/hook/IPoolManager.sol",
-];
+const CONTRACTS: [&str; 6] = ["ClpHook", "FactoryV2", "FactoryV3", "FrontV2", "FrontV3", "HookFactory"];
 
 /// What the pinned `solc` makes of the sources.
 fn compile() -> Value {
-    let sources: Value =
-        SOURCES.iter().map(|path| (*path, json!({ "content": read_committed(path) }))).collect();
-    let outputs = ["abi", "storageLayout", "evm.bytecode.object", "evm.deployedBytecode"];
-    let settings = json!({
-        "viaIR": true,
-        "optimizer": { "enabled": true, "runs": 200 },
-        "evmVersion": "cancun",
-        // A hash of the sources would change the code with every comment.
-        "metadata": { "appendCBOR": false },
-        "outputSelection": { "*": { "": ["ast"], "*": outputs } },
-    });
-    let output = artifacts::V2
-        .solc_output("solc", &json!({ "language": "Solidity", "sources": sources, "settings": settings }))
-        .unwrap();
+    let mut input = sources::solidity(Release::current()).unwrap();
+    let outputs = json!(["abi", "storageLayout", "evm.bytecode.object", "evm.deployedBytecode"]);
+    let selection: Value =
+        CONTRACTS.iter().map(|name| (*name, outputs.clone())).chain([("", json!(["ast"]))]).collect();
+    input["settings"]["outputSelection"] = json!({ "*": selection });
+    let output = artifacts::V2.solc_output("solc", &input).unwrap();
     // solc warns of any use of transient storage, also in OpenZeppelin's reentrancy guard.
     let is_ours = |warning: &&Value| warning["errorCode"] != "2394";
     assert_eq!(output["errors"].as_array().into_iter().flatten().find(is_ours), None, "solc has warnings");
@@ -81,9 +56,15 @@ fn the_bytecode_is_up_to_date() {
             evm["deployedBytecode"]["immutableReferences"].as_object().unwrap().iter().map(place).collect();
         (name, Compiled { creation, runtime, immutables })
     };
-    let lines = ["ClpHook", "FactoryV2", "FactoryV3", "FrontV2", "FrontV3", "HookFactory"]
-        .map(compiled)
-        .map(|(name, code)| format!("\"{name}\": {}", json!(code)));
+    let kernel = |kind: CurveKind| {
+        let output = artifacts::V2.solc_output("solc", &sources::yul(kind).0).unwrap();
+        let evm = &contract(&output, evm_kernel_name(kind))["evm"];
+        let [creation, runtime] =
+            ["bytecode", "deployedBytecode"].map(|key| evm[key]["object"].as_str().unwrap().parse().unwrap());
+        (evm_kernel_name(kind), Compiled { creation, runtime, immutables: BTreeMap::new() })
+    };
+    let all = CONTRACTS.map(compiled).into_iter().chain(KINDS.map(kernel));
+    let lines: Vec<_> = all.map(|(name, code)| format!("\"{name}\": {}", json!(code))).collect();
     assert_committed("contracts/solidity/bytecode.json", &format!("{{\n{}\n}}\n", lines.join(",\n")));
     for name in ["ClpHook", "HookFactory"] {
         assert_committed(&format!("abi/{name}.json"), &format!("{:#}\n", contract(&output, name)["abi"]));

@@ -112,7 +112,7 @@ fn markdown(plain: &[Row], guarded: &[Row]) -> String {
 
 fn check_snapshot(path: &str, rows: &[Row]) {
     if COMPILER == PINNED_COMPILER {
-        let lines: Vec<String> = rows.iter().map(|row| json!(row).to_string()).collect();
+        let lines: Vec<String> = rows.iter().map(|row| row.to_json().unwrap()).collect();
         return assert_committed(path, &format!("[\n{}\n]\n", lines.join(",\n")));
     }
     eprintln!("{COMPILER} is not the snapshot's compiler, so the figures need only be within 10%");
@@ -143,7 +143,15 @@ fn the_hooks_gas_is_within_its_limits_and_as_committed() {
     let rows = measure(VenueKind::UNISWAP, true).unwrap();
     check_snapshot("tests/gas-snapshot-uniswap.json", &rows);
     for row in rows.iter().filter(|row| row.step.starts_with("swap") || row.step.starts_with("churn")) {
-        let limit = if row.curve == "3clp" { 24_000 } else { 21_000 };
-        assert!(row.tx_cached <= row.tx_plain.unwrap() + limit, "{row:?} is over its limit");
+        let [stylus, evm] = match row.curve.as_str() {
+            "eclp" => [20_600, 26_500],
+            "2clp" => [20_600, 26_000],
+            _ => [23_700, 37_000],
+        };
+        let ordinary = row.tx_plain.unwrap();
+        assert!(
+            row.tx_cached <= ordinary + stylus && row.tx_uncached <= ordinary + evm,
+            "{row:?} is over its limit"
+        );
     }
 }

@@ -20,6 +20,7 @@ macro_rules! on_both_forms {
     };
 }
 
+mod evm_kernel;
 mod factory;
 mod fronts;
 mod gas;

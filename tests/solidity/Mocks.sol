@@ -142,3 +142,49 @@ contract Reenterer is ERC20("Reenterer", "RE") {
         if (!ok) assembly { revert(add(reason, 32), mload(reason)) }
     }
 }
+
+/// A token whose issuer can stop every transfer.
+contract FreezingToken is ERC20("Freezing", "FRZ") {
+    bool private frozen;
+
+    function mint(address to, uint256 amount) external {
+        _mint(to, amount);
+    }
+
+    function freeze(bool frozen_) external {
+        frozen = frozen_;
+    }
+
+    function _update(address from, address to, uint256 amount) internal override {
+        require(!frozen, "frozen");
+        super._update(from, to, amount);
+    }
+}
+
+/// Uniswap's fee controller.
+contract FeeController {
+    address public constant TOKEN_JAR = address(0x7a7);
+
+    function forward(address target, bytes calldata data) external {
+        (bool ok,) = target.call(data);
+        require(ok, "refused");
+    }
+}
+
+/// Stands in for a kernel, and answers with a hash of its question.
+contract EchoKernel {
+    fallback(bytes calldata question) external returns (bytes memory) {
+        return abi.encode(uint64(uint256(keccak256(question))));
+    }
+}
+
+/// Leaves any code behind, and a word of storage.
+contract Forgery {
+    constructor(bytes memory code, uint256[] memory slots, uint256[] memory words) {
+        for (uint256 i; i < slots.length; ++i) {
+            (uint256 slot, uint256 word) = (slots[i], words[i]);
+            assembly { sstore(slot, word) }
+        }
+        assembly { return(add(code, 32), mload(code)) }
+    }
+}

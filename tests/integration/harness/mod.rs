@@ -61,25 +61,33 @@ pub struct World {
     pub bob: User,
     provider: Provider<Http>,
     runtime: tokio::runtime::Runtime,
-    _turn: Option<MutexGuard<'static, ()>>,
+    _turn: Option<Turn>,
+}
+
+/// One test's turn on a shared node.
+pub type Turn = MutexGuard<'static, ()>;
+
+/// The node of `RPC_URL`, once it is free.
+pub fn shared_node() -> Option<(Client, Turn)> {
+    static SHARED_NODE: Mutex<()> = Mutex::new(());
+    let url = std::env::var("RPC_URL").ok()?;
+    let (turn, client) =
+        (SHARED_NODE.lock().unwrap_or_else(PoisonError::into_inner), Client::connect(&url).unwrap());
+    let client = match std::env::var("PRIVATE_KEY") {
+        Ok(key) => client.with_key(key.parse().unwrap_or_else(|_| panic!("PRIVATE_KEY is not a key"))),
+        Err(_) => client.with_dev_account().unwrap(),
+    };
+    Some((client, turn))
 }
 
 impl World {
     pub fn new(vault: VenueKind) -> Self {
-        static SHARED_NODE: Mutex<()> = Mutex::new(());
-        let (url, sandbox, turn) = match std::env::var("RPC_URL") {
-            Ok(url) => {
-                let turn = SHARED_NODE.lock().unwrap_or_else(PoisonError::into_inner);
-                let client = Client::connect(&url).unwrap();
-                let client = match std::env::var("PRIVATE_KEY") {
-                    Ok(key) => {
-                        client.with_key(key.parse().unwrap_or_else(|_| panic!("PRIVATE_KEY is not a key")))
-                    }
-                    Err(_) => client.with_dev_account().unwrap(),
-                };
-                (url, Sandbox::new(client, None, vault == VenueKind::V3).unwrap(), Some(turn))
+        let (url, sandbox, turn) = match shared_node() {
+            Some((client, turn)) => {
+                let sandbox = Sandbox::new(client, None, vault == VenueKind::V3).unwrap();
+                (std::env::var("RPC_URL").unwrap(), sandbox, Some(turn))
             }
-            Err(_) => {
+            None => {
                 let sandbox = Sandbox::embedded(Config::default(), vault == VenueKind::V3).unwrap();
                 (sandbox.server.as_ref().unwrap().url(), sandbox, None)
             }

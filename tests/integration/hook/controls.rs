@@ -8,7 +8,7 @@ use super::*;
 
 #[test]
 fn each_control_has_its_holder_and_its_bounds() {
-    let rig = Rig::new();
+    let rig = Rig::embedded();
     let mut new = rig.design(CurveKind::Clp2, &[rig.token(18), rig.token(18)]);
     (new.controls.pause_window, new.controls.buffer_period, new.controls.cap_total) =
         (1000, 1000, Some(n(1)));

@@ -35,7 +35,7 @@ fn small_swap() -> SwapParams {
 fn only_the_pool_manager_may_call_back() {
     let rig = Rig::new();
     let pool = rig.simple(CurveKind::Eclp);
-    let (sender, key, data) = (ACCOUNTS[0], own_key(&pool), Bytes::new());
+    let (sender, key, data) = (admin(), own_key(&pool), Bytes::new());
     let liquidity = (I24::ZERO, I24::ONE, Default::default(), B256::ZERO).into();
     let calls = [
         beforeInitializeCall { sender, key: key.clone(), price: U160::ONE }.abi_encode(),
@@ -44,7 +44,8 @@ fn only_the_pool_manager_may_call_back() {
         beforeDonateCall { sender, key: key.clone(), amount0: ONE, amount1: ONE, data: data.clone() }
             .abi_encode(),
         beforeSwapCall { sender, key, params: small_swap(), data }.abi_encode(),
-        unlockCallbackCall { data: (false, sender, vec![ONE, ONE]).abi_encode_params().into() }.abi_encode(),
+        unlockCallbackCall { data: (false, sender, sender, vec![ONE, ONE]).abi_encode_params().into() }
+            .abi_encode(),
     ];
     for data in calls {
         rig.refuses(&Tx { to: Some(pool.address), data: data.into(), value: U256::ZERO }, "NotPoolManager");
@@ -106,8 +107,8 @@ fn amounts_past_int128_or_out_of_range_are_refused() {
         }
         let most = vec![U256::MAX; pool.assets.len()];
         rig.refuses(
-            &pool.venue.join(ACCOUNTS[0], &pool.books.tokens, pool.books.supply << 60, &most),
-            "AmountTooLarge",
+            &pool.venue.join(admin(), &pool.books.tokens, pool.books.supply << 60, &most),
+            "OnlyDust",
         );
     }
 }
@@ -120,7 +121,7 @@ fn a_token_or_recipient_cannot_reenter() {
     let pool = rig.launch(&rig.design(CurveKind::Eclp, &[Address::ZERO, token]));
     let (shares, guard) = (pool.books.supply / n(10), "3ee5aeb5");
     let strikes = [
-        (pool.address, exit(&pool, n(1), ACCOUNTS[0]).data),
+        (pool.address, exit(&pool, n(1), admin()).data),
         (pool.address, join(&pool, n(1)).data),
         (pool.address, IHook::getTokensCall {}.abi_encode().into()),
         (
@@ -138,7 +139,7 @@ fn a_token_or_recipient_cannot_reenter() {
     };
     for strike in strikes {
         arm(token, strike.clone());
-        assert!(is_stopped(&join(&pool, shares)) && is_stopped(&exit(&pool, shares, ACCOUNTS[0])));
+        assert!(is_stopped(&join(&pool, shares)) && is_stopped(&exit(&pool, shares, admin())));
         arm(token, Default::default());
         arm(recipient, strike);
         assert!(is_stopped(&exit(&pool, shares, recipient)));
@@ -159,5 +160,5 @@ fn a_token_that_charges_for_transfers_is_refused() {
     let new = rig.design(CurveKind::Clp2, &[odd, rig.token(18)]);
     rig.sandbox.create(&new).unwrap();
     let pool = rig.sandbox.pool(new.address()).unwrap();
-    rig.refuses(&pool.venue.first_join(ACCOUNTS[0], &pool.books.tokens, &[n(1 << 30); 2]), "TransferShort");
+    rig.refuses(&pool.venue.first_join(admin(), &pool.books.tokens, &[n(1 << 30); 2]), "TransferShort");
 }

@@ -24,9 +24,9 @@ fn the_factory_creates_and_funds_in_one_transaction() {
     rig.send(&Tx { value: e18(4), ..Tx::call(new.factory(), &call) });
     let pool = rig.sandbox.pool(hook).unwrap();
     assert_eq!(pool.books.balances, call.deposit);
-    assert_eq!(rig.held(hook, ACCOUNTS[0]) + n(1_000_000), pool.books.supply);
+    assert_eq!(rig.held(hook, admin()) + n(1_000_000), pool.books.supply);
     assert_eq!([hook, new.factory()].map(|account| rig.held(Address::ZERO, account)), [U256::ZERO; 2]);
-    rig.refuses(&pool.venue.first_join(ACCOUNTS[0], &pool.books.tokens, &call.deposit), "AlreadyFunded");
+    rig.refuses(&pool.venue.first_join(admin(), &pool.books.tokens, &call.deposit), "AlreadyFunded");
     rig.refuses(&pool.venue.first_join(ACCOUNTS[1], &pool.books.tokens, &call.deposit), "NotAllowed");
 }
 
@@ -34,7 +34,7 @@ fn the_factory_creates_and_funds_in_one_transaction() {
 fn limits_and_deadlines_hold() {
     let rig = Rig::new();
     let pool = rig.simple(CurveKind::Eclp);
-    let (shares, recipient, tokens) = (pool.books.supply / n(7), ACCOUNTS[0], &pool.books.tokens);
+    let (shares, recipient, tokens) = (pool.books.supply / n(7), admin(), &pool.books.tokens);
     let floors: Vec<_> =
         pool.books.balances.iter().map(|balance| balance * shares / pool.books.supply).collect();
     let ceilings: Vec<_> = floors.iter().map(|floor| floor + n(1)).collect();
@@ -66,18 +66,15 @@ fn a_gift_takes_nothing_from_later_depositors() {
         let new = rig.design(kind, &[rig.token(18), rig.token(18), rig.token(18)]);
         rig.sandbox.create(&new).unwrap();
         let (pool, token) = (rig.sandbox.pool(new.address()).unwrap(), new.config.tokens[0]);
-        let held = || pool.books.tokens.iter().map(|&token| rig.held(token, ACCOUNTS[0])).collect::<Vec<_>>();
+        let held = || pool.books.tokens.iter().map(|&token| rig.held(token, admin())).collect::<Vec<_>>();
         // The least first deposit, and a huge gift that makes each share dear.
-        let small = pool.venue.first_join(
-            ACCOUNTS[0],
-            &pool.books.tokens,
-            &vec![n(10_000_000_000); kind.token_count()],
-        );
+        let small =
+            pool.venue.first_join(admin(), &pool.books.tokens, &vec![n(10_000_000_000); kind.token_count()]);
         if !is_early {
             rig.send(&small);
         }
         rig.gift(pool.address, token, e18(50_000));
-        let (before, shares_before) = (held(), rig.held(pool.address, ACCOUNTS[0]));
+        let (before, shares_before) = (held(), rig.held(pool.address, admin()));
         if is_early {
             _ = rig.fund(&pool)
         } else {
@@ -85,7 +82,7 @@ fn a_gift_takes_nothing_from_later_depositors() {
         }
         let paid: Vec<_> = before.iter().zip(held()).map(|(before, now)| before - now).collect();
         let lowest = held();
-        rig.send(&exit(&pool, rig.held(pool.address, ACCOUNTS[0]) - shares_before, ACCOUNTS[0]));
+        rig.send(&exit(&pool, rig.held(pool.address, admin()) - shares_before, admin()));
         let back: Vec<_> = held().iter().zip(lowest).map(|(now, lowest)| now - lowest).collect();
         if is_early {
             assert!(exact_invariant(&pool, &paid).at_most(&exact_invariant(&pool, &back)));
@@ -97,7 +94,7 @@ fn a_gift_takes_nothing_from_later_depositors() {
 
 #[test]
 fn an_exit_needs_no_kernel_no_rate_and_no_unpause() {
-    let rig = Rig::new();
+    let rig = Rig::embedded();
     let provider = rig.mock("RateProvider");
     let pools = KINDS.map(|kind| {
         let mut new = rig.design(kind, &[Address::ZERO, rig.token(18), rig.token(18)]);
@@ -123,32 +120,26 @@ fn an_exit_needs_no_kernel_no_rate_and_no_unpause() {
         }
     }
     rig.stop_kernel();
-    check("KernelStopped");
     pools.iter().for_each(|pool| _ = rig.send(&Tx::call(pool.address, &IV2Pool::pauseCall {})));
     check("Paused");
 }
 
 #[test]
 fn the_protocol_gets_its_share_of_the_growth_whatever_the_gas_limit() {
-    let (rig, collector) = (Rig::new(), Address::repeat_byte(9));
+    let (rig, collector) = (Rig::embedded(), Address::repeat_byte(9));
     for kind in KINDS {
         let mut new = rig.design(kind, &[rig.token(18), rig.token(18), rig.token(18)]);
         (new.controls.protocol_fee, new.controls.protocol_fee_recipient) = (ONE / n(4), Some(collector));
         new.config.rateProviders[0] = rig.mock("HungryProvider");
         let start = rig.launch(&new);
         rig.send(&swap(&start, &sell(0, 1, e18(30_000))));
-        let (pool, tx) = (rig.read(&start), exit(&start, start.books.supply / n(3), ACCOUNTS[0]));
+        let (pool, tx) = (rig.read(&start), exit(&start, start.books.supply / n(3), admin()));
 
         let (chain, mut exits) = (rig.sandbox.server.as_ref().unwrap().chain(), 0);
         for gas in (40_000..1_300_000).step_by(4999) {
             let mut chain = chain.clone();
-            let call = Call {
-                from: ACCOUNTS[0],
-                to: tx.to,
-                data: tx.data.clone(),
-                gas: Some(gas),
-                ..Call::default()
-            };
+            let call =
+                Call { from: admin(), to: tx.to, data: tx.data.clone(), gas: Some(gas), ..Call::default() };
             let outcome = chain.apply(&call).unwrap();
             if outcome.status == Status::Success {
                 assert!(

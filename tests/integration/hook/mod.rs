@@ -2,7 +2,10 @@
 
 mod controls;
 mod faults;
+mod kernels;
 mod liquidity;
+mod order_flow;
+mod review;
 mod share_price;
 mod swaps;
 
@@ -24,16 +27,40 @@ sol! {
     function transfer(address receiver, uint256 id, uint256 amount);
 }
 
+thread_local! {
+    static ADMIN: std::cell::Cell<Address> = const { std::cell::Cell::new(Address::ZERO) };
+}
+
+/// The account that this test sends from.
+fn admin() -> Address {
+    ADMIN.get()
+}
+
 struct Rig {
     sandbox: Sandbox,
     uniswap: Uniswap,
+    _turn: Option<Turn>,
 }
 
 impl Rig {
+    /// On the node of `RPC_URL`, or else on a new embedded one.
     fn new() -> Self {
-        let sandbox = Sandbox::bare(Config::default()).unwrap().with_uniswap().unwrap();
+        match shared_node() {
+            Some((client, turn)) => Self::on(Sandbox::on(client), Some(turn)),
+            None => Self::on(Sandbox::bare(Config::default()).unwrap(), None),
+        }
+    }
+
+    /// For a test that stops Stylus or moves the clock, which only the embedded node allows.
+    fn embedded() -> Self {
+        Self::on(Sandbox::bare(Config::default()).unwrap(), None)
+    }
+
+    fn on(sandbox: Sandbox, turn: Option<Turn>) -> Self {
+        ADMIN.set(sandbox.client.account);
+        let sandbox = sandbox.with_uniswap().unwrap();
         sandbox.install(VenueKind::UNISWAP, true).unwrap();
-        Self { uniswap: sandbox.addresses.uniswap.unwrap(), sandbox }
+        Self { uniswap: sandbox.addresses.uniswap.unwrap(), sandbox, _turn: turn }
     }
 
     fn client(&self) -> &Client {
@@ -77,7 +104,7 @@ impl Rig {
 
     fn fund(&self, pool: &LivePool) -> LivePool {
         let amounts: Vec<_> = pool.assets.iter().map(|asset| asset.parse("100000").unwrap()).collect();
-        self.send(&pool.venue.first_join(ACCOUNTS[0], &pool.books.tokens, &amounts));
+        self.send(&pool.venue.first_join(admin(), &pool.books.tokens, &amounts));
         self.read(pool)
     }
 
@@ -101,7 +128,7 @@ impl Rig {
         let artifact = artifacts::uniswap_core("PoolClaimsTest").unwrap();
         let minter = self.sandbox.deploy(&artifact, &self.uniswap.manager.abi_encode(), None).unwrap();
         self.send(&Tx::call(token, &IPool::approveCall { spender: minter, amount }));
-        self.send(&Tx::call(minter, &depositCall { currency: token, user: ACCOUNTS[0], amount }));
+        self.send(&Tx::call(minter, &depositCall { currency: token, user: admin(), amount }));
         self.send(&Tx::call(
             self.uniswap.manager,
             &transferCall { receiver: hook, id: token.into_word().into(), amount },
@@ -120,11 +147,11 @@ fn sell(token_in: usize, token_out: usize, amount: U256) -> Swap {
 
 fn swap(pool: &LivePool, swap: &Swap) -> Tx {
     let limit = if swap.kind == SwapKind::ExactIn { U256::ZERO } else { n(u128::MAX) };
-    pool.venue.swap(ACCOUNTS[0], &pool.books.tokens, swap, limit, U256::MAX)
+    pool.venue.swap(admin(), &pool.books.tokens, swap, limit, U256::MAX)
 }
 
 fn join(pool: &LivePool, shares: U256) -> Tx {
-    pool.venue.join(ACCOUNTS[0], &pool.books.tokens, shares, &vec![e18(200_000); pool.assets.len()])
+    pool.venue.join(admin(), &pool.books.tokens, shares, &vec![e18(200_000); pool.assets.len()])
 }
 
 fn exit(pool: &LivePool, shares: U256, recipient: Address) -> Tx {

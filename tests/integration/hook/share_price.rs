@@ -12,7 +12,7 @@ sol! {
 
 #[test]
 fn a_hooks_share_is_worth_its_reserves_at_its_own_price_and_no_swap_lowers_that() {
-    let rig = Rig::new();
+    let rig = Rig::embedded();
     rig.client().send_all(&Site::usual(&MATH).steps(rig.client()).unwrap(), |_| {}).unwrap();
     let example =
         rig.sandbox.deploy(&compile_example("SharePrice"), &MATH.address().abi_encode(), None).unwrap();

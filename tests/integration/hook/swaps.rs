@@ -26,7 +26,7 @@ sol! {
 }
 
 impl Rig {
-    fn quoter_says(&self, key: clp_abi::external::IPoolManager::PoolKey, swap: &Swap) -> U256 {
+    pub(super) fn quoter_says(&self, key: clp_abi::external::IPoolManager::PoolKey, swap: &Swap) -> U256 {
         let key = (key.currency0, key.currency1, key.fee, key.tickSpacing, key.hooks).into();
         let params = Single {
             key,
@@ -45,10 +45,12 @@ impl Rig {
     }
 
     /// What a transaction pays the admin of each token, by its balances and apart from gas.
-    fn gains(&self, tokens: [Address; 2], tx: &Tx) -> ([I256; 2], Receipt) {
-        let held = || tokens.map(|token| I256::from_raw(self.held(token, ACCOUNTS[0])));
+    pub(super) fn gains(&self, tokens: [Address; 2], tx: &Tx) -> ([I256; 2], Receipt) {
+        let held = || tokens.map(|token| I256::from_raw(self.held(token, admin())));
         let (before, receipt, after) = (held(), self.send(tx), held());
-        let gas = I256::from_raw(U256::from(receipt.gas_used.to::<u64>() * Config::default().base_fee));
+        let mined: Value =
+            self.client().request("eth_getTransactionReceipt", json!([receipt.transaction_hash])).unwrap();
+        let gas = I256::from_raw(U256::from(receipt.gas_used) * uint(&mined["effectiveGasPrice"]));
         (
             [0, 1].map(|side| {
                 after[side] - before[side] + if tokens[side].is_zero() { gas } else { I256::ZERO }
@@ -103,7 +105,7 @@ fn the_router_pays_what_the_quote_and_the_quoter_say() {
 
             // A limit that is a wei too good is refused. Ether that is left over comes back.
             let limited =
-                |limit: U256| pool.venue.swap(ACCOUNTS[0], &pool.books.tokens, &order, limit, U256::MAX);
+                |limit: U256| pool.venue.swap(admin(), &pool.books.tokens, &order, limit, U256::MAX);
             let (tight, loose) = if kind == SwapKind::ExactIn {
                 (quoted + n(1), quoted)
             } else {
@@ -115,7 +117,7 @@ fn the_router_pays_what_the_quote_and_the_quoter_say() {
                 if kind == SwapKind::ExactIn { [order.amount, quoted] } else { [quoted, order.amount] }
                     .map(I256::from_raw);
             assert_eq!(gains, [-paid, received]);
-            assert_eq!(pair.map(|token| receipt.balance_change(token, ACCOUNTS[0])), gains);
+            assert_eq!(pair.map(|token| receipt.balance_change(token, admin())), gains);
 
             let event =
                 receipt.logs.iter().find_map(|log| HookSwap::decode_log_data(&log.data).ok()).unwrap();

@@ -49,7 +49,8 @@ fn every_command_works_on_each_curve() {
         desk.ok(&format!("unpause {pool}"));
 
         desk.wait(400);
-        desk.refuses(&format!("swap {pool} --sell 1 USDC --for {bought}"), "expired");
+        desk.ok(&format!("swap {pool} --sell 1 USDC --for {bought} --slippage 0"));
+        desk.finds(&format!("status {pool} --check"), "dearer kernel");
         let exit = desk.json(&format!("exit {pool} --shares all --slippage 0"));
         assert_eq!(exit["balance_changes"], exit["amounts"]);
         assert_eq!(run("keepalive POOL")["days_left"], 364);
@@ -98,6 +99,80 @@ fn a_changed_byte_of_a_hook_is_found() {
         HOOK,
         &record["pool"],
         places,
-        &["hook:", "kernel:", "owner:", "protocol_fee"],
+        &["hook:", "kernel:", "owner:", "protocol_fee", "factory:"],
     );
+}
+
+#[test]
+fn a_hook_starts_while_activations_are_paused_and_moves_to_stylus_later() {
+    let desk = Desk::with_node("--uniswap");
+    desk.rpc("dev_setActivationGas", json!([format!("{:#x}", u64::MAX)]));
+    let trade = |pool: &str, kernel: &str| {
+        let swap = desk.json(&format!("swap {pool} --sell 1000 USDC --for USDT --slippage 0 --dev-account"));
+        assert!(swap["balance_changes"].as_array().unwrap().contains(&swap["amount"]));
+        assert_eq!(desk.json(&format!("status {pool} --check"))["priced_by"], kernel);
+        assert_eq!(desk.json(&format!("verify {pool}"))["verified"], true);
+    };
+    for pool in [ECLP, CLP2, CLP3] {
+        let record = deploy(&desk, pool, "");
+        assert!(desk.client().has_code(record["evm_kernel"].as_str().unwrap().parse().unwrap()).unwrap());
+        trade(pool, "evm");
+        desk.ok(&format!("join {pool} --with 5000 USDC --dev-account"));
+        desk.ok(&format!("exit {pool} --shares 10% --dev-account"));
+    }
+    desk.refuses(&format!("keepalive {ECLP} --dev-account"), "paused");
+    desk.rpc("dev_setActivationGas", json!(["0x0"]));
+    for pool in [ECLP, CLP2, CLP3] {
+        desk.ok(&format!("keepalive {pool} --dev-account"));
+        desk.ok(&format!("cache {pool} --dev-account"));
+        trade(pool, "stylus");
+    }
+    desk.rpc("dev_setProgramsTrap", json!([true]));
+    desk.ok(&format!("keepalive {ECLP} --dev-account"));
+    trade(ECLP, "evm");
+
+    desk.edit(ECLP, "alone.toml", "venue =", "stylus = false\nvenue =");
+    assert_eq!(desk.json("deploy alone.toml --dev-account --yes")["kernel"], Value::Null);
+    trade("alone.toml", "evm");
+    desk.refuses("cache alone.toml --dev-account", "needs no upkeep");
+    desk.edit(ECLP, "door.toml", "venue =", &format!("addresses.kernel = \"{}\"\nvenue =", ACCOUNTS[2]));
+    desk.refuses("deploy door.toml --dev-account --yes", "there is no kernel");
+}
+
+#[test]
+fn an_exit_pays_in_claims_or_to_another_account() {
+    let desk = Desk::with_node("--v3 --uniswap");
+    let (other, client) = (ACCOUNTS[2], desk.client());
+    for pool in [HOOK, ECLP, ECLP_V3] {
+        let record = desk.json(&format!("deploy {pool} --dev-account --yes"));
+        let token = record["tokens"][1].as_str().unwrap().parse().unwrap();
+        let held = || client.view(token, clp_abi::IPool::balanceOfCall { account: other }).unwrap();
+        let before = held();
+        let exit = desk.json(&format!("exit {pool} --shares 10% --recipient {other} --dev-account"));
+        assert_eq!(held() - before, uint(&exit["amounts"][1]));
+        desk.refuses(
+            &format!(
+                "exit {pool} --shares 1% --recipient {} --dev-account",
+                record["pool"].as_str().unwrap()
+            ),
+            "lost",
+        );
+        if pool == ECLP_V3 {
+            desk.refuses(&format!("exit {pool} --shares 1% --claims --dev-account"), "no claims");
+            continue;
+        }
+        // A token whose every call fails is as frozen as one can be, but for its decimals.
+        let (code, before) = (client.code(token).unwrap(), held());
+        desk.rpc("anvil_setCode", json!([token, "0x5f3560e01c63313ce56714600f57fe5b60065f5260205ff3"]));
+        desk.refuses(&format!("exit {pool} --shares all --dev-account"), "--claims");
+        let exit = desk.json(&format!("exit {pool} --shares all --claims --dev-account"));
+        assert_eq!(
+            desk.json(&format!("redeem {pool} --dev-account"))["left"],
+            json!(["0", exit["amounts"][1]])
+        );
+        desk.rpc("anvil_setCode", json!([token, code]));
+        desk.ok(&format!("redeem {pool} --recipient {other} --dev-account"));
+        assert_eq!(held() - before, uint(&exit["amounts"][1]));
+        desk.refuses(&format!("redeem {pool} --dev-account"), "no such claims");
+    }
 }
