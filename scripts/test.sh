@@ -8,8 +8,9 @@ need script bsdutils
 step "Format"
 cargo fmt --all --check
 
-step "Solhint"
+step "forge fmt and Solhint"
 npm ci --prefix scripts/lint --ignore-scripts --no-audit --no-fund
+scripts/lint/node_modules/.bin/forge fmt --check contracts/solidity abi/ClpKernel.sol examples/solidity
 scripts/lint/node_modules/.bin/solhint --disc --noPoster --config scripts/lint/solhint.js --max-warnings 0 \
   'contracts/solidity/**/*.sol' abi/ClpKernel.sol 'examples/solidity/*.sol'
 
@@ -19,6 +20,14 @@ need_python scripts/lint/requirements.txt
 "$python" -m ruff format --check --no-cache translate
 "$python" -m ruff check --no-cache translate
 "$python" -m mypy --config-file translate/pyproject.toml --cache-dir "$target/mypy" translate
+
+step "Slither"
+scripts/slither.sh
+
+step "The EVM kernels are what the translator makes of the Rust"
+rm -rf "$target/yul" && mkdir -p "$target/yul"
+"$python" -m translate yul "$target/yul"
+for kernel in "$target"/yul/*.yul; do diff -u "contracts/evm/${kernel##*/}" "$kernel"; done
 
 step "ruint has the fixes for RUSTSEC-2025-0137 and RUSTSEC-2026-0220"
 awk -F'[".]' '/^name = "ruint"$/ { getline; found = 1; if ($2 == 1 && $3 < 20) old = 1 } END { exit old || !found }' Cargo.lock
@@ -44,6 +53,9 @@ cargo check --locked -p clp-backtest --no-default-features
 
 step "Tests, on the release build"
 cargo test --locked --release --workspace
+
+step "The hook and the commands, on anvil"
+scripts/test-anvil.sh
 
 step "The JavaScript package and the designer"
 CLP=$clp scripts/test-web.sh

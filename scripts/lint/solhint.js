@@ -23,5 +23,7 @@ module.exports = {
     // A tag for every argument would double what an auditor reads.
     "use-natspec": "off",
     "one-contract-per-file": "off",
+    // Assembly sees only constants of file level, and KernelCall.sol has sixteen.
+    "no-global-import": "off",
   },
 };
