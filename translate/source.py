@@ -73,6 +73,8 @@ class Item:
         if self.block is None:
             return None
         return head(field(self.block, "name" if self.block.type == "trait_item" else "type"))
+
+
 # No contract is built with this feature, so the line after its attribute is not theirs.
 OFF_CHAIN = re.compile(r'^ *#\[cfg\(feature = "uniswap"\)\]\n.*[,;]$', re.M)
 

@@ -32,7 +32,11 @@ function compile({ file, old, new: planted, tests }) {
     viaIR: true,
     evmVersion: "cancun",
     // Few steps, for speed. The code still fits an account.
-    optimizer: { enabled: true, runs: 1, details: { yul: true, yulDetails: { optimizerSteps: "dhfoDgvulfnTUtnIf xarEsculj eul xiaTrculj : fDnu" } } },
+    optimizer: {
+      enabled: true,
+      runs: 1,
+      details: { yul: true, yulDetails: { optimizerSteps: "dhfoDgvulfnTUtnIf xarEsculj eul xiaTrculj : fDnu" } },
+    },
     metadata: { appendCBOR: false },
     outputSelection: { "*": Object.fromEntries(names.map((name) => [name, ["evm.bytecode.object"]])) },
   };
@@ -41,7 +45,10 @@ function compile({ file, old, new: planted, tests }) {
   const error = output.errors?.find(({ severity }) => severity === "error");
   if (error) throw new Error(error.formattedMessage);
   const contracts = Object.assign({}, ...Object.values(output.contracts));
-  const entry = (name) => [name, { creation: `0x${contracts[name].evm.bytecode.object}`, runtime: "0x", immutables: {} }];
+  const entry = (name) => [
+    name,
+    { creation: `0x${contracts[name].evm.bytecode.object}`, runtime: "0x", immutables: {} },
+  ];
   return compiled.set(key, names.map(entry)).get(key);
 }
 
@@ -60,7 +67,8 @@ const sound = new Set();
 let caught = 0;
 for (const fault of faults) {
   const control = fault.tests + (fault.file === "FrontV3.sol");
-  if (!sound.has(control) && !passes({ ...fault, new: fault.old })) throw new Error(`${fault.tests} fail without a fault`);
+  if (!sound.has(control) && !passes({ ...fault, new: fault.old }))
+    throw new Error(`${fault.tests} fail without a fault`);
   sound.add(control);
   const survives = passes(fault);
   caught += Number(!survives);

@@ -2,7 +2,7 @@
 
 use alloy_primitives::{Address, U256};
 use alloy_sol_types::{SolCall, SolValue};
-use clp_abi::external::{IRouter, IVaultV3};
+use clp_abi::external::{IRouter, IVaultV2, IVaultV3};
 use clp_client::{Tx, node::Reverted};
 use clp_devnode::{Outcome, Status};
 use clp_oracle::Num;
@@ -91,6 +91,20 @@ impl Episode<'_> {
             let outcome = send(&mut chain, user, &Tx::call(router, &exit));
             assert!(succeeded(&outcome), "no exit in recovery mode: {}", Reverted(outcome.output));
         }
+    }
+
+    /// On a copy of the chain in which a token fails every call, each holder leaves to internal balances.
+    pub fn leave_a_frozen_token(&mut self) -> bool {
+        let (mut chain, nothing) = (self.chain.clone(), vec![U256::ZERO; self.tokens.len()]);
+        chain.set_code(self.addresses[self.rng.usize(..nothing.len())], [0x5f, 0x5f, 0xfd].into());
+        for (user, shares) in USERS.into_iter().zip(self.state.shares).filter(|holder| !holder.1.is_zero()) {
+            let tx = self.venue.exit(user, &self.addresses, shares, &nothing);
+            let mut call = IVaultV2::exitPoolCall::abi_decode(&tx.data).unwrap();
+            call.request.useInternalBalance = true;
+            let outcome = send(&mut chain, user, &Tx::call(self.venue.place().vault, &call));
+            assert!(succeeded(&outcome), "no exit past a frozen token: {}", Reverted(outcome.output));
+        }
+        true
     }
 
     /// Whether a revert came from the pool, rather than from a limit of the Vault.

@@ -41,6 +41,7 @@ impl Episode<'_> {
             30..34 => ("rate", self.change_rate()),
             34 => ("pause", self.toggle_pause()),
             35..37 => ("stop", self.stop()),
+            97 if self.is_v2() => ("exits past a frozen token", self.leave_a_frozen_token()),
             98 if self.rig.sandbox.guarded => ("exits while programs trap", self.trap()),
             99 => ("exits of everybody", self.empty()),
             37..60 if !self.is_v2() => self.unbalanced(),

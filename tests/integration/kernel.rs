@@ -80,13 +80,16 @@ fn the_example_quotes_through_the_library_and_a_stopped_kernel_has_a_reason() {
     let texts = paths.map(read_committed);
     let files: Vec<_> = paths.into_iter().zip(texts.iter().map(String::as_str)).collect();
     let quoter = world.deploy(&artifacts::V2.compile(&files, "PoolQuoter").unwrap());
-    let (pool, _) = world.stable_pool(VenueKind::V3, CurveKind::Clp3, true);
+    let (pool, providers) = world.stable_pool(VenueKind::V3, CurveKind::Clp3, true);
     let quote = |amount: U256| {
         quoter.try_view("quote", json!([pool.address, [false, 0, 2, amount]])).map(|answer| uint(&answer))
     };
     let quoted = quote(n(1_234_567_891));
     assert_eq!(pool.swap(true, 0, 2, n(1_234_567_891)), quoted);
     assert_eq!(quote(n(1 << 80)).unwrap_err(), "AssetBoundsExceeded");
+    providers[1].send("set", json!([0, 0]));
+    assert_eq!(quote(n(5_000_000)).unwrap_err(), "RateProviderFailed");
+    providers[1].send("set", json!([ONE, 0]));
     world.deactivate(KERNEL.address());
     assert_eq!(quote(n(5_000_000)).unwrap_err(), "KernelStopped");
 }

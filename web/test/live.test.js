@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { erc20Abi, numberToHex } from "viem";
+import { concat, encodeAbiParameters, erc20Abi, keccak256, numberToHex } from "viem";
 import { ACCOUNT, Desk, USDC, install } from "./desk.js";
 
 const desk = new Desk();
@@ -62,6 +62,21 @@ test("on each venue, a quote on what was read is what the swap then pays", async
       amount: String(paid),
     });
   }
+});
+
+test("a hook's quote follows Uniswap's fee, and its origin is not vouched for", async () => {
+  const { file, address } = pools[4];
+  const free = await readPool(client, address);
+  const types = ["address", "address", "uint24", "int24", "address"].map((type) => ({ type }));
+  const id = keccak256(encodeAbiParameters(types, [...free.tokens, 0, 1, address]));
+  const slot = keccak256(concat([id, numberToHex(6, { size: 32 })]));
+  const word = BigInt(await client.getStorageAt({ address: free.venue_address, slot }));
+  await desk.rpc("anvil_setStorageAt", free.venue_address, slot, numberToHex(word | (500n << 184n)));
+  desk.clp(`keepalive ${file} --dev-account`);
+  const state = await readPool(client, address);
+  assert.deepEqual([state.origin, state.uniswap_fees.flat()], ["unchecked", [0, 500, 0, 0]]);
+  const [before, after] = [free, state].map((read) => new Pool(read).amountOut(0, 1, 10n ** 9n));
+  assert.equal(after, (before * 9995n) / 10000n);
 });
 
 test("ether is a token with 18 decimals", async () => {

@@ -176,3 +176,27 @@ fn an_exit_pays_in_claims_or_to_another_account() {
         desk.refuses(&format!("redeem {pool} --dev-account"), "no such claims");
     }
 }
+
+#[test]
+fn quotes_swaps_and_trades_follow_uniswaps_fee() {
+    let desk = Desk::with_node("--uniswap");
+    let (record, manager) = (deploy(&desk, ECLP, ""), clp_client::network::POOL_MANAGER);
+    deploy(&desk, CLP3, "");
+    let hook = record["pool"].as_str().unwrap();
+    let quote = || uint(&desk.json(&format!("quote {hook} --sell 1000 USDC"))["amount"]);
+    let (free, tokens) = (quote(), serde_json::from_value::<Vec<Address>>(record["tokens"].clone()).unwrap());
+    let slot = clp_client::storage::fee_slots(hook.parse().unwrap(), &tokens)[0];
+    let word = uint(&desk.rpc("eth_getStorageAt", json!([manager, slot, "latest"])));
+    desk.rpc("anvil_setStorageAt", json!([manager, slot, word | U256::from(1000 << 12 | 1000) << 184_u8]));
+    desk.finds(&format!("status {ECLP} --check"), "Uniswap has set");
+    desk.ok(&format!("keepalive {ECLP} --dev-account"));
+
+    assert_eq!(quote(), free * U256::from(999) / U256::from(1000));
+    let swap = desk.json(&format!("swap {ECLP} --buy 1000 USDC --slippage 0 --dev-account"));
+    assert_eq!(swap["balance_changes"][1], format!("-{}", uint(&swap["amount"])));
+    let route = desk.json(&format!(
+        "trade --pools {ECLP} {CLP3} --sell 600000 USDT --for USDC --slippage 0 --execute --dev-account"
+    ));
+    assert!(route["swaps"].as_array().unwrap().len() > 1);
+    assert_eq!(route["balance_changes"], route["net_raw"]);
+}
