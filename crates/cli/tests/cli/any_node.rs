@@ -8,9 +8,10 @@ use crate::harness::*;
 fn each_curve_is_deployed_verified_traded_joined_and_left() {
     let mut desk = if std::env::var("RPC_URL").is_ok() { Desk::new() } else { Desk::with_node("") };
     desk.url = std::env::var("RPC_URL").unwrap_or(desk.url.clone());
-    let sandbox = Sandbox::on(desk.client()).with_uniswap().unwrap();
-    let uniswap = sandbox.addresses.uniswap.unwrap();
+    let uniswap = Sandbox::on(desk.client()).with_uniswap().unwrap().addresses.uniswap.unwrap();
     for pool in [ECLP, CLP2, CLP3] {
+        // The commands have sent from this account meanwhile.
+        let sandbox = Sandbox::on(desk.client());
         let mut text = desk.read(pool).replace("vault = 2", "venue = \"uniswap-v4\"");
         text = text
             .lines()

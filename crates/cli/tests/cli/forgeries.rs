@@ -14,8 +14,11 @@ fn copy_of(desk: &Desk, original: &Value, more: &[(U256, U256)]) -> Address {
     let (sandbox, original) = (Sandbox::on(desk.client()), original.as_str().unwrap().parse().unwrap());
     let word =
         |slot: U256| (slot, sandbox.client.get(clp_client::node::query::storage(original, slot)).unwrap());
+    // A hook has its parameters in a list at slot 0.
+    let list =
+        (0..5).map(|index| U256::from_be_bytes(alloy::primitives::keccak256([0; 32]).0) + U256::from(index));
     let (slots, words): (Vec<_>, Vec<_>) =
-        (0..32).map(U256::from).map(word).chain(more.iter().copied()).unzip();
+        (0..32).map(U256::from).chain(list).map(word).chain(more.iter().copied()).unzip();
     let forger = artifacts::V2
         .compile(&[("Mocks.sol", include_str!("../../../../tests/solidity/Mocks.sol"))], "Forgery")
         .unwrap();
@@ -54,6 +57,7 @@ fn a_real_factory_does_not_vouch_for_a_curve_a_kernel_or_a_vault() {
     let desk = Desk::with_node("--uniswap");
     let (client, file) = (desk.client(), PoolFile::load(&desk.path(HOOK)).unwrap());
     let launch = |new: &NewPool, lie: Option<[U256; 3]>| {
+        let client = desk.client();
         client.send_all(&new.toolkit.steps(&client).unwrap(), |_| {}).unwrap();
         let mut call = IHook::createCall::abi_decode(&new.step().tx.data).unwrap();
         call.config.packedCurve = lie.unwrap_or(call.config.packedCurve);

@@ -25,6 +25,15 @@ use crate::{
 const VAULTS: [VenueKind; 2] = [VenueKind::V2, VenueKind::V3];
 const ANY_RELEASE: &str = "this release or an earlier one";
 
+/// How far programs are read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    /// A program at a release's own address is not read, since `CREATE2` lets no other code be there.
+    Addresses,
+    /// Every byte is read.
+    Bytes,
+}
+
 /// A pool whose own code is known.
 pub struct Code {
     /// An account with its program's code.
@@ -39,12 +48,17 @@ pub struct Code {
 
 /// Notes whether the account holds a known program, and `wanted` if that is given.
 fn program(
-    client: &Client,
+    (client, depth): (&Client, Depth),
     subject: &str,
     address: Address,
     wanted: Option<&Program>,
     findings: &mut Findings,
 ) -> Result<Option<Known>> {
+    let placed = Known::all().find(|known| known.address == address && Some(known.program) == wanted);
+    if let Some(known) = placed.filter(|_| depth == Depth::Addresses) {
+        known.flaw.into_iter().for_each(|flaw| findings.note(LACKS, true, flaw));
+        return Ok(placed);
+    }
     let code = client.code(address)?;
     let known =
         Known::of_code(client, &code)?.filter(|known| wanted.is_none_or(|wanted| known.program == wanted));
@@ -63,19 +77,26 @@ fn program(
 
 /// Checks every account whose code the pool runs, and what made it. It returns `None` if there is no pool to read
 /// further.
-pub fn check(client: &Client, location: &Location, findings: &mut Findings) -> Result<Option<Code>> {
+pub fn check(
+    client: &Client,
+    location: &Location,
+    depth: Depth,
+    findings: &mut Findings,
+) -> Result<Option<Code>> {
     let (address, record) = (location.address, location.record.as_ref());
     let (code, vault) =
         client.read((query::code(address), query::storage(address, U256::from(Slot::Vault as u8))))?;
     let (code, vault) = (code?, low_address(vault?));
     require!(!code.is_empty(), "there is no contract at {address} on {}", chain_title(client.chain_id));
     if is_program(&code) {
-        let Some(known) = program(client, "program", address, None, findings)? else { return Ok(None) };
+        let Some(known) = program((client, depth), "program", address, None, findings)? else {
+            return Ok(None);
+        };
         let venue = VAULTS.into_iter().find(|venue| venue.program() == known.program);
         let Some(venue) = venue.filter(|_| record.is_some() || !vault.is_zero()) else { return Ok(None) };
         let factory = provenance::plain(client, location, venue, vault, findings)?;
         if let Some(factory) = record.map(|record| record.factory).or(factory) {
-            program(client, "factory", factory, Some(&FACTORY), findings)?;
+            program((client, depth), "factory", factory, Some(&FACTORY), findings)?;
         }
         return Ok(Some(Code {
             program: address,
@@ -106,7 +127,7 @@ pub fn check(client: &Client, location: &Location, findings: &mut Findings) -> R
             true,
             format!("{address} is the V{} front of {}", venue as u8, release.title()),
         );
-        let known = program(client, "program", own_program, Some(venue.program()), findings)?;
+        let known = program((client, depth), "program", own_program, Some(venue.program()), findings)?;
         // Its deployer could have had other code there, for the one transaction that made the pool.
         if known.is_some_and(|known| known.address != own_program) {
             findings.trusted.push(("deployer of the program", own_program));
@@ -114,8 +135,8 @@ pub fn check(client: &Client, location: &Location, findings: &mut Findings) -> R
     }
     release.lacks(venue).iter().for_each(|lack| findings.note(LACKS, true, lack));
     match named("EVM_KERNEL") {
-        Some(evm_kernel) => both_kernels(client, evm_kernel, kernel, findings)?,
-        None => program(client, "kernel", kernel, Some(&KERNEL), findings).map(drop)?,
+        Some(evm_kernel) => both_kernels((client, depth), evm_kernel, kernel, findings)?,
+        None => program((client, depth), "kernel", kernel, Some(&KERNEL), findings).map(drop)?,
     }
     let factory = create2_address(&release.factory_init_code(venue, vault, own_program, kernel));
     provenance::guarded(client, location, factory, release.factory(venue), findings)?;
@@ -127,7 +148,12 @@ pub fn check(client: &Client, location: &Location, findings: &mut Findings) -> R
 }
 
 /// A Stylus kernel need not be there yet, if only a known release's can ever be.
-fn both_kernels(client: &Client, evm: Address, stylus: Address, findings: &mut Findings) -> Result<()> {
+fn both_kernels(
+    (client, depth): (&Client, Depth),
+    evm: Address,
+    stylus: Address,
+    findings: &mut Findings,
+) -> Result<()> {
     let (evm_code, stylus_code) = client.read((query::code(evm), query::code(stylus)))?;
     let evm_code = evm_code?;
     let curve = CURVES.iter().find(|curve| {
@@ -154,7 +180,7 @@ fn both_kernels(client: &Client, evm: Address, stylus: Address, findings: &mut F
             );
             findings.note("kernel", false, detail);
         }
-        (false, _) => program(client, "kernel", stylus, Some(&KERNEL), findings).map(drop)?,
+        (false, _) => program((client, depth), "kernel", stylus, Some(&KERNEL), findings).map(drop)?,
     }
     Ok(())
 }

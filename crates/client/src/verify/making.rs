@@ -31,7 +31,7 @@ pub struct Making {
 /// How the pool of a file and a record was made. The chain does not keep all of its first settings.
 pub fn making(client: &Client, location: &Location) -> Result<Making> {
     let mut findings = Findings::default();
-    let code = code::check(client, location, &mut findings)?;
+    let code = code::check(client, location, code::Depth::Bytes, &mut findings)?;
     let failures: Vec<_> = findings.failures().map(|check| check.detail.as_str()).collect();
     require!(failures.is_empty(), "the pool is not verified: {}", failures.join("; "));
     let (release, program, kernel) = code

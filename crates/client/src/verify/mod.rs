@@ -55,14 +55,16 @@ impl Findings {
 /// Checks a pool's code and what made it, as is due before money goes into it.
 pub fn origin(client: &Client, location: &Location) -> Result<Findings> {
     let mut findings = Findings::default();
-    code::check(client, location, &mut findings).map(|_| findings)
+    code::check(client, location, code::Depth::Addresses, &mut findings).map(|_| findings)
 }
 
 /// Checks the code of a pool or a lone program, and a pool's settings against its file, if it has one.
 pub fn verify(client: &Client, location: &Location, router: Option<Address>) -> Result<Findings> {
     let file = location.file_path.as_deref().map(PoolFile::load).transpose()?;
     let mut findings = Findings::default();
-    let Some(code) = code::check(client, location, &mut findings)? else { return Ok(findings) };
+    let Some(code) = code::check(client, location, code::Depth::Bytes, &mut findings)? else {
+        return Ok(findings);
+    };
     let pool = match location.load(client, router) {
         // Wrong code is the news, and may be why the pool does not read.
         Err(error) if error.kind().is_fact() && findings.failures().next().is_some() => return Ok(findings),
