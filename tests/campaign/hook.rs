@@ -295,10 +295,8 @@ impl<'r> Episode<'r> {
             .unwrap_or_default();
         let quoted = quoted.filter(|&quoted| self.is_open() && quoted.max(swap.amount).max(traded) <= MOST);
         let owed = if kind == SwapKind::ExactIn { [swap.amount, traded] } else { [traded, swap.amount] };
-        let is_frozen = [token_in, token_out]
-            .into_iter()
-            .zip(owed)
-            .any(|(index, amount)| self.frozen == Some(index) && !amount.is_zero());
+        // The bare router transfers even nothing.
+        let is_frozen = self.frozen.is_some_and(|index| index == token_in || index == token_out);
         let quoted = quoted.filter(|_| !is_frozen);
         let other = self.addresses[swap.given_and_calculated().1];
         let fees_before = self.uniswaps_fees(other);
