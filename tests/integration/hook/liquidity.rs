@@ -27,7 +27,10 @@ fn the_factory_creates_and_funds_in_one_transaction() {
     assert_eq!(rig.held(hook, admin()) + n(1_000_000), pool.books.supply);
     assert_eq!([hook, new.factory()].map(|account| rig.held(Address::ZERO, account)), [U256::ZERO; 2]);
     rig.refuses(&pool.venue.first_join(admin(), &pool.books.tokens, &call.deposit), "AlreadyFunded");
-    rig.refuses(&pool.venue.first_join(ACCOUNTS[1], &pool.books.tokens, &call.deposit), "NotAllowed");
+    rig.refuses(
+        &pool.venue.first_join(Address::repeat_byte(1), &pool.books.tokens, &call.deposit),
+        "NotAllowed",
+    );
 }
 
 #[test]

@@ -18,6 +18,9 @@ const FIRST_WAIT: Duration = Duration::from_millis(250);
 /// An accepted transaction that is not mined after this long may have been dropped.
 const RESEND_AFTER: Duration = Duration::from_secs(2);
 
+/// Anvil counts a nonce a moment before it has the block. So a parcel that may have been taken is lost only after this long.
+const DOUBT: Duration = Duration::from_millis(500);
+
 /// What nodes say of a transaction that they have not taken. Any other error leaves that open.
 const REJECTIONS: [&str; 14] = [
     "insufficient funds",
@@ -87,6 +90,7 @@ impl Client {
         let (start, signed_at, nonce) = (Instant::now(), self.block(), parcel.nonce);
         let mut backoff = Backoff::new(FIRST_WAIT, start + self.patience);
         let (mut accepted, mut is_first, mut cause) = (false, true, "it has no receipt".to_owned());
+        let (mut was_turned_away, mut lost_at) = (false, None);
         loop {
             let mut pause = Duration::ZERO;
             if !accepted || start.elapsed() > RESEND_AFTER {
@@ -105,13 +109,18 @@ impl Client {
                     {
                         return Err(no.into_error(parcel.request.0));
                     }
-                    Ok(Err(no)) => cause = no.message(),
+                    Ok(Err(no)) => {
+                        was_turned_away |= is_first && no.says(&["nonce"]);
+                        cause = no.message();
+                    }
                     Err(fault) => (cause, pause) = (fault.cause, fault.retry_after),
                 }
                 is_first = false;
             }
             match self.fate(&mut parcel, signed_at, backoff.deadline) {
                 Ok(Fate::Mined(receipt)) => return Ok(receipt),
+                Ok(Fate::Lost)
+                    if !was_turned_away && lost_at.get_or_insert_with(Instant::now).elapsed() < DOUBT => {}
                 Ok(Fate::Lost) if accepted => return Err(ErrorKind::Replaced { nonce }.into()),
                 Ok(Fate::Lost) => return Err(ErrorKind::Stale { nonce }.into()),
                 Ok(Fate::Waiting) => {}
