@@ -194,3 +194,13 @@ fn no_gas_limit_lets_an_exit_skip_the_protocols_fee() {
 }
 
 on_both_forms!(no_gas_limit_lets_an_exit_skip_the_protocols_fee);
+
+#[test]
+fn only_the_vault_may_burn_shares_while_the_program_is_stopped() {
+    let Some(world) = World::guarded_with_clock(VenueKind::V2) else { return };
+    let (pool, _) = world.stable_pool(VenueKind::V2, CurveKind::Clp2, false);
+    stop(&world, VenueKind::V2, Stop::Deactivated);
+    let holder = world.alice.address;
+    let exit = json!([pool.id, holder, holder, [1, 1], 0, 0, user_data(1, json!(1))]);
+    assert_eq!(pool.by(&world.bob).refusal("onExitPool", exit), "BAL#205");
+}
