@@ -99,7 +99,9 @@ impl Episode<'_> {
         for index in (0..3).filter(|&index| !held[index].is_zero()) {
             self.move_shares(false, index, held[index]);
         }
-        self.move_shares(true, 0, held[0].max(U256::ONE))
+        // Dust is rounded up, so the same shares could cost more than a pool holds.
+        let room = 100_usize.saturating_sub(self.state.balances.iter().map(U256::bit_len).max().unwrap_or(0));
+        self.move_shares(true, 0, held[0].min(self.state.supply.saturating_shl(room)).max(U256::ONE))
     }
 
     fn move_shares(&mut self, joins: bool, index: usize, shares: U256) -> bool {
