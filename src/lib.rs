@@ -78,8 +78,8 @@ fn dispatch(input: &[u8]) -> Result {
         // Anyone. Nothing from here on changes the pool.
         onSwap_0Call => return swap::on_two_token_swap(args),
         onSwap_1Call => return swap::on_general_swap(args),
-        queryJoinCall => return liquidity::query_join(args),
-        queryExitCall => return liquidity::query_exit(args),
+        queryJoinCall => return liquidity::query(args, true),
+        queryExitCall => return liquidity::query(args, false),
 
         nameCall => abi::text(&metadata::load_text(Slot::Name)),
         symbolCall => abi::text(&metadata::load_text(Slot::Symbol)),

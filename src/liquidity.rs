@@ -125,10 +125,6 @@ impl Plan {
         slot::set(Slot::LastInvariant, self.last_invariant);
         Ok(abi::encode(&[Value::List(&self.amounts), Value::List(&vec![U256::ZERO; self.amounts.len()])]))
     }
-
-    fn as_query(&self) -> Vec<u8> {
-        abi::encode(&[Value::Words(&[self.shares]), Value::List(&self.amounts)])
-    }
 }
 
 #[inline(never)]
@@ -156,12 +152,10 @@ pub fn on_exit(args: Args) -> Result {
     Ok(answer)
 }
 
+/// `queryJoin`, or else `queryExit`.
 #[inline(never)]
-pub fn query_join(args: Args) -> Result {
-    Ok(Request::decode(args)?.plan_join()?.as_query())
-}
-
-#[inline(never)]
-pub fn query_exit(args: Args) -> Result {
-    Ok(Request::decode(args)?.plan_exit()?.as_query())
+pub fn query(args: Args, is_join: bool) -> Result {
+    let request = Request::decode(args)?;
+    let plan = if is_join { request.plan_join() } else { request.plan_exit() }?;
+    Ok(abi::encode(&[Value::Words(&[plan.shares]), Value::List(&plan.amounts)]))
 }
