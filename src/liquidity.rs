@@ -1,6 +1,7 @@
 //! Joins and exits, which are proportional after the first, and the protocol fee that precedes each.
 
 use alloc::{vec, vec::Vec};
+use core::slice;
 
 use alloy_primitives::U256;
 use clp_contract::{
@@ -110,7 +111,8 @@ impl<'a> Request<'a> {
         let amounts = share_math::amounts_out(&self.balances, shares, supply)?;
         let checkpoint =
             pricing.and_then(|pricing| pricing.checkpoint(&self.balances, &amounts, U256::checked_sub).ok());
-        let last_invariant = pricing::highest(checkpoint.unwrap_or_default(), supply.saturating_sub(shares));
+        // The shares are at most the supply.
+        let last_invariant = pricing::highest(checkpoint.unwrap_or_default(), supply.wrapping_sub(shares));
         Ok(Plan { protocol_shares, shares, amounts, last_invariant })
     }
 }
@@ -157,5 +159,5 @@ pub fn on_exit(args: Args) -> Result {
 pub fn query(args: Args, is_join: bool) -> Result {
     let request = Request::decode(args)?;
     let plan = if is_join { request.plan_join() } else { request.plan_exit() }?;
-    Ok(abi::encode(&[Value::Words(&[plan.shares]), Value::List(&plan.amounts)]))
+    Ok(abi::encode(&[Value::Words(slice::from_ref(&plan.shares)), Value::List(&plan.amounts)]))
 }

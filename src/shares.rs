@@ -15,6 +15,7 @@ use clp_contract::{
 
 use crate::errors::{Bal, require};
 
+#[inline(never)]
 pub fn balance_of(account: Account) -> U256 {
     slot::entry(Slot::Balances, account).get()
 }
