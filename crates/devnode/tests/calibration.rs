@@ -167,3 +167,29 @@ fn only_stylus_code_may_start_with_0xef() {
         [true, false, false, true]
     );
 }
+
+#[test]
+fn a_precompiles_error_data_costs_three_gas_a_word() {
+    let (mut chain, program) = (Chain::new(Config::default()), Address::repeat_byte(9));
+    chain.set_code(program, program_code(&parse::<Bytes>(&reference()["programs"]["empty"]["wasm"])));
+    let ask = |chain: &mut Chain| system(chain, ARB_WASM, "programVersion(address)", program.as_slice(), 0);
+    // An error of four bytes and an answer are one word each. An error with an age is two.
+    let never = ask(&mut chain);
+    activate(&mut chain, program);
+    let active = ask(&mut chain);
+    chain.next_block(400 * 86_400);
+    let expired = ask(&mut chain);
+    assert_eq!([never.output.len(), active.output.len(), expired.output.len()], [4, 32, 36]);
+    assert_eq!([never.gas_used, expired.gas_used], [active.gas_used, active.gas_used + 3]);
+}
+
+#[test]
+fn an_activation_below_arbos_59_reads_one_slot_less() {
+    let gas = |version: u64| {
+        let (mut chain, program) = (Chain::new(Config::default()), Address::repeat_byte(9));
+        chain.quirks.arbos_version = version;
+        chain.set_code(program, program_code(&parse::<Bytes>(&reference()["programs"]["empty"]["wasm"])));
+        activate(&mut chain, program).gas_used
+    };
+    assert_eq!([gas(40) + 800, gas(58) + 800, gas(59)], [gas(61); 3]);
+}

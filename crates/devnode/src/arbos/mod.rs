@@ -78,7 +78,7 @@ impl System<'_, '_> {
         let (inputs, data) = (self.frame.inputs, &self.frame.data);
         let quirks = self.machine.session.quirks;
         self.burn(800 + 3 * data.len().saturating_sub(4).div_ceil(32) as u64)?;
-        let output = match inputs.target_address {
+        let answer = match inputs.target_address {
             _ if inputs.target_address != inputs.bytecode_address => Err(Failure::Halt),
             ARB_WASM => self.arb_wasm(),
             ARB_WASM_CACHE => self.arb_wasm_cache(),
@@ -91,9 +91,12 @@ impl System<'_, '_> {
                 Ok(words([MAX_FRAGMENTS as u64]))
             }
             _ => Err(Failure::Revert(Vec::new())),
-        }?;
-        self.burn(3 * output.len().div_ceil(32) as u64)?;
-        Ok(output)
+        };
+        // An error's data is paid for as an answer is.
+        if let Ok(output) | Err(Failure::Revert(output)) = &answer {
+            self.burn(3 * output.len().div_ceil(32) as u64)?;
+        }
+        answer
     }
 
     fn burn(&mut self, gas: u64) -> Result<(), Failure> {

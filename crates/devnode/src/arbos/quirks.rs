@@ -5,10 +5,13 @@ use alloy_primitives::Address;
 /// The first ArbOS with programs in fragments, and with `activationGas()`.
 const FRAGMENTS_SINCE: u64 = 60;
 
+/// The first ArbOS whose activations read `activationGas` from storage.
+const SURCHARGE_SINCE: u64 = 59;
+
 /// The first ArbOS with `isActivator`.
 const ACTIVATORS_SINCE: u64 = 70;
 
-/// What the chain imitates. None of it changes the price of anything.
+/// What the chain imitates. Only the version changes a price: that of an activation.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Quirks {
@@ -40,6 +43,10 @@ impl Default for Quirks {
 impl Quirks {
     pub(crate) fn has_fragments(&self) -> bool {
         self.arbos_version >= FRAGMENTS_SINCE
+    }
+
+    pub(crate) fn reads_activation_gas(&self) -> bool {
+        self.arbos_version >= SURCHARGE_SINCE
     }
 
     pub(crate) fn has_activators(&self) -> bool {

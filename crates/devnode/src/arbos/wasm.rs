@@ -130,7 +130,8 @@ impl System<'_, '_> {
         if session.is_simulation && !quirks.simulates_activation {
             return Err(Failure::Halt);
         }
-        self.burn(ACTIVATION_GAS.saturating_add(self.activation_gas()))?;
+        let unread = if quirks.reads_activation_gas() { 0 } else { 800 };
+        self.burn((ACTIVATION_GAS - unread).saturating_add(self.activation_gas()))?;
         if !quirks.may_activate(account) {
             return Err(ProgramActivationNotPermitted { account }.into());
         }
