@@ -90,11 +90,13 @@ impl Client {
                     }
                 }
             };
-            // Some providers count each request of a batch against their limit, so a large one never passes.
-            faults += 1;
-            let too_large = fault.is_about_batch || faults > 3 && fault.cause.starts_with("HTTP 429");
-            if too_large && self.shrink_batches(requests.len()) && fault.is_about_batch {
+            if fault.is_about_batch && self.shrink_batches(requests.len(), 2) {
                 continue;
+            }
+            // A provider may fail or hang up on a large batch, or count each of its requests against a limit.
+            faults += 1;
+            if fault.was_batch && faults > if fault.is_rate_limit { 3 } else { 1 } {
+                self.shrink_batches(requests.len(), 4);
             }
             let is_mistake = fault.is_no_node && self.chain_id == 0 && start.elapsed() > NO_NODE_PATIENCE;
             if is_mistake || !backoff.wait(fault.retry_after) {
@@ -117,11 +119,11 @@ impl Client {
         Ok(())
     }
 
-    /// Halves the batches, and returns whether they were larger than one request.
-    fn shrink_batches(&self, refused: usize) -> bool {
+    /// Divides the batches' size, and returns whether they were larger than one request.
+    fn shrink_batches(&self, refused: usize, divisor: usize) -> bool {
         let limit = &mut self.session().batch_limit;
         let was = refused.min(*limit);
-        *limit = (was / 2).max(1);
+        *limit = (was / divisor).max(1);
         was > 1
     }
 
@@ -145,9 +147,7 @@ fn drop_unusable(requests: &[Request], replies: &mut [Option<Reply>], chances: &
             Some(Ok(value)) if !(request.is_well_formed)(value) => {
                 format!("its answer to {} is malformed", request.method)
             }
-            Some(Err(no)) if no.is_passing() || doubt && !no.is_failed_call() && !no.is_final() => {
-                no.message()
-            }
+            Some(Err(no)) if no.is_passing() || doubt && !no.is_verdict() && !no.is_final() => no.message(),
             _ => continue,
         });
         *slot = None;

@@ -36,13 +36,23 @@ impl Refusal {
         refusal::is_failed_call(self.0.code, &self.0.message)
     }
 
+    /// Whether the node tried to activate a program and could not. One that will not try says "not allowed".
+    fn is_failed_activation(&self) -> bool {
+        self.says(&["program activation failed"]) && !self.says(&["not allowed"])
+    }
+
+    /// Whether the request ran, so that asking again changes nothing.
+    pub fn is_verdict(&self) -> bool {
+        self.is_failed_call() || self.is_failed_activation()
+    }
+
     pub fn is_missing_state(&self) -> bool {
         refusal::is_missing_state(self.0.code, &self.0.message)
     }
 
     /// Whether the same request may succeed later.
     pub fn is_passing(&self) -> bool {
-        !self.is_failed_call()
+        !self.is_verdict()
             && (self.0.is_retry_err()
                 || self.0.code == -32603
                 || self.is_missing_state()
@@ -54,12 +64,21 @@ impl Refusal {
         matches!(self.0.code, -32602..=-32600 | 400..=407 | 410..=415)
     }
 
+    /// The fault of a batch that got only this.
+    fn of_whole_batch(&self) -> Fault {
+        Fault { is_about_batch: !self.is_passing() || self.says(&["batch"]), ..Fault::new(self.message()) }
+    }
+
     pub fn message(&self) -> String {
         self.0.message.chars().take(300).collect()
     }
 
     pub fn into_error(self, method: &'static str) -> Error {
-        if self.is_failed_call() && matches!(method, "eth_call" | "eth_estimateGas") {
+        let is_trial = matches!(method, "eth_call" | "eth_estimateGas");
+        if is_trial && self.is_failed_activation() {
+            return Error::blocked(self.message());
+        }
+        if is_trial && self.is_failed_call() {
             let plain = || self.0.try_data_as::<Bytes>()?.ok();
             return Reverted(self.0.as_revert_data().or_else(plain).unwrap_or_default()).into();
         }
@@ -78,6 +97,10 @@ pub(super) struct Fault {
     pub retry_after: Duration,
     /// The node takes no batches of this size.
     pub is_about_batch: bool,
+    /// The requests went as a batch, which may be the cause although the node does not say so.
+    pub was_batch: bool,
+    /// The node limits how often it is asked.
+    pub is_rate_limit: bool,
     /// Nothing listens there, or it does not speak JSON-RPC.
     pub is_no_node: bool,
 }
@@ -152,39 +175,66 @@ impl Transport {
     pub fn post(&self, requests: &[(&str, Value)]) -> Result<Vec<Reply>, Fault> {
         let request = |(id, (method, params)): (usize, &(&str, Value))| json!({ "jsonrpc": "2.0", "id": id, "method": method, "params": params });
         let mut body: Value = requests.iter().enumerate().map(request).collect();
-        let is_batch = requests.len() > 1;
-        if !is_batch {
+        let was_batch = requests.len() > 1;
+        if !was_batch {
             body = body[0].take();
         }
-        let (status, retry_after, bytes) = self.runtime.block_on(self.exchange(body.to_string()))?;
-        let (parsed, described) =
-            (serde_json::from_slice(&bytes).unwrap_or_default(), format!("HTTP {status}"));
+        let answer = self.runtime.block_on(self.exchange(body.to_string()));
+        answer
+            .and_then(|(status, retry_after, bytes)| {
+                self.replies(requests.len(), status, retry_after, &bytes)
+            })
+            .map_err(|fault| Fault { was_batch, is_about_batch: was_batch && fault.is_about_batch, ..fault })
+    }
+
+    fn replies(
+        &self,
+        count: usize,
+        status: StatusCode,
+        retry_after: Duration,
+        bytes: &[u8],
+    ) -> Result<Vec<Reply>, Fault> {
+        let parsed = serde_json::from_slice(bytes).unwrap_or_default();
+        let described = || format!("HTTP {status}{}", self.reason(&parsed, bytes));
         if status.is_server_error() || matches!(status.as_u16(), 408 | 425 | 429) {
-            return Err(Fault { retry_after, ..Fault::new(described) });
+            let is_about_batch = refusal::says(&described(), &["batch"]);
+            let is_rate_limit = status == StatusCode::TOO_MANY_REQUESTS;
+            return Err(Fault { retry_after, is_about_batch, is_rate_limit, ..Fault::new(described()) });
         }
         match (&parsed, reply(&parsed)) {
-            (Value::Array(items), _) => {
-                let mut replies = vec![None; requests.len()];
-                for item in items {
-                    if let Some(slot) = item["id"].as_u64().and_then(|id| replies.get_mut(id as usize)) {
-                        *slot = reply(item);
-                    }
-                }
-                let short =
-                    || Fault { is_about_batch: true, ..Fault::new("a reply is missing from a batch") };
-                replies.into_iter().collect::<Option<_>>().ok_or_else(short)
-            }
-            (_, Some(reply)) if !is_batch => Ok(vec![reply]),
-            (_, Some(Err(refusal))) => Err(Fault {
-                is_about_batch: !refusal.is_passing() || refusal.says(&["batch"]),
-                ..Fault::new(refusal.message())
-            }),
+            (Value::Array(items), _) => batch_replies(items, count),
+            (_, Some(reply)) if count == 1 => Ok(vec![reply]),
+            (_, Some(Err(refusal))) => Err(refusal.of_whole_batch()),
             _ if status.is_success() => {
                 Err(Fault { is_no_node: true, ..Fault::new("it does not answer as an Ethereum node does") })
             }
-            _ if is_batch => Err(Fault { is_about_batch: true, ..Fault::new(described) }),
-            _ => Ok(vec![Err(Refusal::new(status.as_u16().into(), described))]),
+            _ if count > 1 => Err(Fault { is_about_batch: true, ..Fault::new(described()) }),
+            _ => Ok(vec![Err(Refusal::new(status.as_u16().into(), described()))]),
         }
+    }
+
+    /// What a provider wrote beside an HTTP status, after a colon. It may repeat the address, whose secret is left out.
+    fn reason(&self, parsed: &Value, bytes: &[u8]) -> String {
+        let body = parsed.get(0).unwrap_or(parsed);
+        let named = [&body["error"]["message"], &body["error"], &body["message"], body];
+        let mut text = match named.into_iter().find_map(Value::as_str) {
+            Some(text) => text.to_owned(),
+            None => {
+                let page = String::from_utf8_lossy(&bytes[..bytes.len().min(4096)]).into_owned();
+                page.split('<')
+                    .map(|part| part.split_once('>').map_or(part, |tag| tag.1))
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            }
+        };
+        let parts =
+            [self.url.path(), self.url.query().unwrap_or_default(), self.url.password().unwrap_or_default()];
+        for secret in parts.iter().flat_map(|part| part.split(['/', '&', '='])).filter(|part| part.len() > 5)
+        {
+            text = text.replace(secret, "…");
+        }
+        let text: String = text.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(300).collect();
+        if text.is_empty() { text } else { format!(": {text}") }
     }
 
     async fn exchange(&self, body: String) -> Result<(StatusCode, Duration, Vec<u8>), Fault> {
@@ -200,6 +250,28 @@ impl Transport {
             }
         }
         Ok((response.status(), Duration::from_secs(seconds.unwrap_or(0)), bytes))
+    }
+}
+
+/// A batch's replies in order. A provider may refuse the batch itself with an error for each of its requests.
+fn batch_replies(items: &[Value], count: usize) -> Result<Vec<Reply>, Fault> {
+    let mut replies = vec![None; count];
+    for item in items {
+        if let Some(slot) = item["id"].as_u64().and_then(|id| replies.get_mut(id as usize)) {
+            *slot = reply(item);
+        }
+    }
+    let short = || Fault { is_about_batch: true, ..Fault::new("a reply is missing from a batch") };
+    let replies: Vec<Reply> = replies.into_iter().collect::<Option<_>>().ok_or_else(short)?;
+    let refusals = replies.iter().filter_map(|reply| reply.as_ref().err());
+    let refusals: Vec<_> =
+        refusals.filter(|no| count > 1 && !no.is_verdict() && !no.is_missing_state()).collect();
+    if let Some(no) = refusals.iter().find(|no| no.says(&["batch"]) || no.0.code == -32600) {
+        return Err(Fault { is_about_batch: true, ..Fault::new(no.message()) });
+    }
+    match refusals.first() {
+        Some(no) if refusals.len() == count => Err(no.of_whole_batch()),
+        _ => Ok(replies),
     }
 }
 
