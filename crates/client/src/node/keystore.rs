@@ -3,6 +3,7 @@
 use std::{io::Write, path::Path};
 
 use alloy::signers::local::PrivateKeySigner;
+use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
 use serde_json::{Value, json};
 
 use crate::{
@@ -46,17 +47,43 @@ impl Keystore {
             number("n").saturating_mul(number("r")).saturating_mul(number("p")) <= MAX_SCRYPT_BYTES / 128,
             "{name} asks for more work than the limit of 1 GiB of scrypt"
         );
+        let kdf = crypto["kdf"].as_str().unwrap_or_default();
+        ensure!(matches!(kdf, "scrypt" | "pbkdf2"), "{name} has another `kdf` than scrypt or pbkdf2");
+        ensure!(
+            kdf == "scrypt" || settings["prf"] == "hmac-sha256",
+            "{name} has another `prf` than hmac-sha256"
+        );
+        let [n, r, p] = ["n", "r", "p"].map(number);
+        ensure!(
+            kdf != "scrypt" || n.is_power_of_two() && p > 0 && u64::from(n.ilog2()) < r.saturating_mul(16),
+            "{name} has scrypt with n = {n}, r = {r} and p = {p}, which RFC 7914 does not allow: n must be a power of two below 2^(16 r). Have its wallet save it again with r = 8"
+        );
         Ok(Self(json!({ "crypto": crypto, "id": "00000000-0000-0000-0000-000000000000", "version": 3 })))
     }
 
-    /// The key.
+    /// The key. Wallets differ in how they normalise a password, so each way is tried.
     pub fn decrypt(&self, password: &str) -> Result<PrivateKeySigner> {
         // The library reads only files. The copy is as encrypted as the original, and only its owner can read it.
         let mut copy = tempfile::NamedTempFile::new().context("cannot make a temporary file")?;
         copy.write_all(self.0.to_string().as_bytes())?;
-        PrivateKeySigner::decrypt_keystore(copy.path(), password).map_err(|error| {
-            let is_password = error.to_string().to_lowercase().contains("mac mismatch");
-            Error::invalid(if is_password { "the password is wrong" } else { "the keystore is damaged" })
-        })
+        let forms = [
+            password.into(),
+            ComposingNormalizerBorrowed::new_nfkc().normalize(password),
+            ComposingNormalizerBorrowed::new_nfc().normalize(password),
+            DecomposingNormalizerBorrowed::new_nfkd().normalize(password),
+            DecomposingNormalizerBorrowed::new_nfd().normalize(password),
+        ];
+        for (_, form) in forms.iter().enumerate().filter(|&(index, form)| !forms[..index].contains(form)) {
+            match PrivateKeySigner::decrypt_keystore(copy.path(), form.as_bytes()) {
+                Ok(key) => return Ok(key),
+                Err(error) => {
+                    ensure!(
+                        error.to_string().to_lowercase().contains("mac mismatch"),
+                        "the keystore is damaged"
+                    )
+                }
+            }
+        }
+        Err(Error::invalid("the password is wrong"))
     }
 }
