@@ -3,6 +3,7 @@
 pub mod create2;
 mod delivery;
 pub mod keystore;
+pub mod logs;
 pub mod query;
 mod read;
 mod rehearsal;
@@ -52,6 +53,8 @@ struct Session {
     checked_at: Option<Instant>,
     /// The next transaction's nonce, once it has been read.
     nonce: Option<u64>,
+    /// The nonces below this are taken by pending transactions, which are to be replaced.
+    pending_until: u64,
     /// How many of the client's transactions were mined.
     mined: u64,
     batch_limit: usize,
@@ -79,6 +82,8 @@ pub struct Client {
     pub tip: Option<U256>,
     /// Whether somebody else pays for the account's gas.
     is_multisig: bool,
+    /// Whether its first transaction takes the place of one that is pending.
+    replaces_pending: bool,
     key: Option<PrivateKeySigner>,
     patience: Duration,
     unsimulated: Unsimulated,
@@ -88,13 +93,21 @@ pub struct Client {
 
 impl Client {
     pub(crate) fn open(url: &str, patience: Duration, unsimulated: Unsimulated) -> Result<Self> {
-        let session = Session { block: 0, checked_at: None, nonce: None, mined: 0, batch_limit: BATCH_LIMIT };
+        let session = Session {
+            block: 0,
+            checked_at: None,
+            nonce: None,
+            pending_until: 0,
+            mined: 0,
+            batch_limit: BATCH_LIMIT,
+        };
         let mut client = Self {
             chain_id: 0,
             account: Address::ZERO,
             validity: Duration::from_secs(20 * 60),
             tip: None,
             is_multisig: false,
+            replaces_pending: false,
             key: None,
             patience,
             unsimulated,
@@ -126,6 +139,11 @@ impl Client {
         let accounts: Vec<Address> = self.request("eth_accounts", json!([]))?;
         self.session().checked_at = None;
         Ok(self.with_account(*accounts.first().context("the node has no development account")?))
+    }
+
+    /// Does not wait for a pending transaction of the account, but outbids it.
+    pub fn replacing_pending(self) -> Self {
+        Self { replaces_pending: true, ..self }
     }
 
     fn session(&self) -> MutexGuard<'_, Session> {

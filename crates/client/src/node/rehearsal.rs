@@ -48,6 +48,24 @@ pub struct Cost {
 }
 
 impl Client {
+    /// Fails if `recipient` has code that refuses ether. A rehearsal cannot show that, since it replaces that code.
+    pub fn require_takes_ether(&self, payer: Address, recipient: Address) -> Result<()> {
+        let payment = Tx { to: Some(recipient), data: Bytes::new(), value: U256::ONE };
+        let funded = json!({ payer.to_string(): { "balance": U256::from(u128::MAX) } });
+        let (code, trial) = self.read((query::code(recipient), query::call(payer, &payment, funded)))?;
+        let trial = match trial {
+            _ if code?.is_empty() => return Ok(()),
+            // The node takes no state overrides.
+            Err(error) if error.is_refusal() => self.get(query::call(payer, &payment, Value::Null)),
+            trial => trial,
+        };
+        require!(
+            !trial.is_err_and(|error| error.kind().is_fact()),
+            "{recipient} would be paid ether, but it has code that takes none"
+        );
+        Ok(())
+    }
+
     /// Runs the steps in order on the node, without sending them, and checks that the account can pay.
     ///
     /// A node that takes no state overrides can try only the first step. The trial ends before a step that
