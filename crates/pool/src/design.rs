@@ -144,7 +144,9 @@ impl Draft {
 
         let at: Vec<String> = self.price.iter().map(|&price| decimal(price)).collect();
         let (budget, at) = (decimal(self.budget), at.join(" and "));
-        text += &format!("\n# The deposits are worth {budget} of the last token, at a price of {at}.\n");
+        let rated = if self.tokens.iter().any(|token| token.rate.is_some()) { " after rates" } else { "" };
+        text +=
+            &format!("\n# The deposits are worth {budget} of the last token, at a price of {at}{rated}.\n");
         let address = |key: &str, address: Option<Address>| {
             address.map_or(format!("# {key} = \"0x...\"\n"), |address| line(key, &address.to_string()))
         };

@@ -143,6 +143,15 @@ impl Error {
         ErrorKind::Blocked(message.to_string()).into()
     }
 
+    /// Adds what has been done already. The result never tells a caller to plan again, which would do that twice.
+    pub fn after_trade(self, done: impl Display) -> Self {
+        match self.kind() {
+            ErrorKind::Stale { .. } => Self::blocked(self),
+            _ => self,
+        }
+        .context(done)
+    }
+
     /// Adds what was being done.
     pub fn context(mut self, context: impl Display) -> Self {
         self.context.push(context.to_string());

@@ -8,18 +8,22 @@ mod chains;
 #[doc(hidden)]
 pub mod design;
 pub mod error;
+pub mod exposure;
 pub mod figures;
 pub mod input;
 pub mod keys;
 pub mod network;
+mod proportion;
 pub mod refusal;
 #[cfg(feature = "reasons")]
 pub mod revert;
 pub mod show;
+pub mod split;
 pub mod state;
 #[cfg(feature = "storage")]
 pub mod storage;
 pub mod venue;
+pub mod worth;
 
 pub use alloy_primitives::{Address, B256, I256, U256};
 pub use error::{Answered, Error, ErrorKind, Result};

@@ -99,6 +99,18 @@ pub const EXAMPLE_TOKENS: [(&str, u8, Address); 5] = [
     ("WBTC", 8, address!("2f2a2543B76A4166549F7aaB2e75Bef0aefC5B0f")),
 ];
 
+/// The rated token of the examples: Arbitrum One's wstETH.
+pub const EXAMPLE_RATED_TOKEN: (&str, u8, Address) =
+    ("wstETH", 18, address!("5979D7b546E38E414F7E9822514be443A4800529"));
+
+/// Where `clp node` has a rate provider for that token. No real chain has one there.
+pub const EXAMPLE_RATE_PROVIDER: Address = address!("00000000000000000000000000000000000aBCdE");
+
+/// Every token that `clp` knows by its symbol.
+pub fn known_tokens() -> impl Iterator<Item = (&'static str, u8, Address)> {
+    EXAMPLE_TOKENS.into_iter().chain([EXAMPLE_RATED_TOKEN])
+}
+
 /// A chain id, or the name of a chain.
 pub fn parse_chain(text: &str) -> Result<u64> {
     let name = text.replace([' ', '_'], "-");

@@ -96,8 +96,12 @@ impl PoolState {
 
     /// The highest of Uniswap's own fees on this pool, as a fraction. Each quote includes the one of its direction.
     pub fn uniswap_fee(&self) -> U256 {
-        let millionths = self.tokens.iter().flat_map(Token::uniswap_fees).max().unwrap_or(0);
-        U256::from(u64::from(millionths) * 10_u64.pow(12))
+        of_millionths(self.tokens.iter().flat_map(Token::uniswap_fees).max().unwrap_or(0))
+    }
+
+    /// Uniswap's own fee on one direction, as a fraction.
+    pub fn uniswap_fee_of(&self, swap: &Swap) -> U256 {
+        of_millionths(self.tokens[swap.token_in].uniswap_fees()[swap.token_out])
     }
 
     /// The most that can be sold of one token, and what that buys of another, in raw units and with this
@@ -190,6 +194,10 @@ impl PoolState {
     pub fn price(&self, base: usize, quote: usize) -> clp_math::Result<U256> {
         token_price(&self.curve, &self.tokens, &self.balances, base, quote)
     }
+}
+
+fn of_millionths(millionths: u16) -> U256 {
+    U256::from(u64::from(millionths) * 10_u64.pow(12))
 }
 
 /// The marginal price of one whole token in another. It is the curve's price times the ratio of rates.
