@@ -1,7 +1,8 @@
 //! Keeping a program running and cached.
 
 use alloy::{
-    primitives::{Address, B256, U256},
+    primitives::{Address, B256, Bytes, U256},
+    sol,
     sol_types::SolError,
 };
 use clp_abi::external::{IArbWasm, IArbWasmCache, ICacheManager};
@@ -17,8 +18,16 @@ use crate::{
     Answered, Client, Result, Step, Tx,
     error::require,
     network::{ARB_WASM, ARB_WASM_CACHE, gas_money},
-    node::query,
+    node::{in_sequence, query},
 };
+
+sol! {
+    function codehashAsmSize(bytes32 codehash) returns (uint32);
+    function getMinBid(uint64 size) returns (uint192);
+}
+
+/// The cache counts no program as smaller than this.
+const LEAST_SIZE: u64 = 4096;
 
 /// What a program is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,6 +109,11 @@ impl Needed {
     /// A bid for its place in the cache: `bid`, or else the least that wins now. On a chain that takes no bids,
     /// it is the owner's call that caches the program.
     pub fn cache_step(&self, client: &Client, bid: Option<U256>) -> Result<Step> {
+        self.cache_step_beside(client, bid, &[])
+    }
+
+    /// The same, with a bid that also makes room for `others`. A lower one could take the place of one of them.
+    pub fn cache_step_beside(&self, client: &Client, bid: Option<U256>, others: &[Self]) -> Result<Step> {
         let (title, liveness) = (self.role.title(), self.liveness);
         require!(liveness.is_active(), "the {title} is {liveness}; run `clp keepalive` first");
         let managers = client.view(ARB_WASM_CACHE, IArbWasmCache::allCacheManagersCall {})?;
@@ -111,7 +125,7 @@ impl Needed {
         else {
             return self.owner_cache_step(client);
         };
-        let least = U256::from(least);
+        let least = U256::from(least).max(self.least_bid_beside(client, manager, others)?);
         let value = bid.unwrap_or(least);
         require!(
             value >= least,
@@ -120,6 +134,35 @@ impl Needed {
         );
         let tx = Tx { value, ..Tx::call(manager, &ICacheManager::placeBidCall { program: self.address }) };
         Ok(Step::new(format!("bid for a place in the cache for the {title}"), tx, 300_000))
+    }
+
+    fn least_bid_beside(&self, client: &Client, manager: Address, others: &[Self]) -> Result<U256> {
+        if others.is_empty() {
+            return Ok(U256::ZERO);
+        }
+        let size =
+            |program: &Self| query::view(ARB_WASM, codehashAsmSizeCall { codehash: program.code_hash });
+        let active = others.iter().chain([self]).filter(|program| program.liveness.is_active());
+        let sizes = client.read(active.map(size).collect::<Vec<_>>())?;
+        let size = sizes.into_iter().map(|size| Ok(u64::from(size?).max(LEAST_SIZE))).sum::<Result<u64>>()?;
+        Ok(client.view(manager, getMinBidCall { size }).answered()?.map_or(U256::ZERO, U256::from))
+    }
+
+    /// Those of `programs` that would not be cached after `steps`, as far as the node can try that.
+    pub fn uncached_after(client: &Client, programs: &[Self], steps: &[Step]) -> Result<Vec<Self>> {
+        let trial = |program: &Self| {
+            let question = IArbWasmCache::codehashIsCachedCall { codehash: program.code_hash };
+            let question = Tx::call(ARB_WASM_CACHE, &question);
+            in_sequence(client.account, steps.iter().map(|step| &step.tx).chain([&question]))
+        };
+        let answers = client.read(programs.iter().map(trial).collect::<Vec<_>>())?;
+        let is_lost = |answer: &Result<Bytes>| answer.as_ref().is_ok_and(|word| word[..] == [0; 32]);
+        Ok(programs
+            .iter()
+            .zip(answers)
+            .filter(|(_, answer)| is_lost(answer))
+            .map(|(&program, _)| program)
+            .collect())
     }
 
     fn owner_cache_step(&self, client: &Client) -> Result<Step> {
