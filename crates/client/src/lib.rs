@@ -19,7 +19,10 @@
 //! | talk to a node | [`Client`] |
 //! | find and read a pool | [`locate::Location`], [`live::LivePool`] |
 //! | quote | [`pool::PoolState`] |
-//! | swap, join and exit | [`orders`], [`route`] |
+//! | swap, join and exit | [`orders`], [`route`], [`one_token`] |
+//! | check a deposit's price | [`price_check`] |
+//! | value an account's shares | [`position`] |
+//! | list a chain's pools | [`verify::census`] |
 //! | deploy a pool file | [`input::pool_file`], [`deploy::Plan`] |
 //! | check a pool's code and settings | [`verify`] |
 //! | pause, and change fees, caps and roles | [`operate`] |
@@ -32,8 +35,8 @@ pub use clp_math as math;
 #[cfg(feature = "storage")]
 pub use clp_pool::storage;
 pub use clp_pool::{
-    Address, Answered, B256, Error, ErrorKind, I256, Result, U256, asset, network, refusal, show,
-    state as pool,
+    Address, Answered, B256, Error, ErrorKind, I256, Result, U256, asset, exposure, network, refusal, show,
+    split, state as pool, worth,
 };
 #[cfg(not(feature = "chain"))]
 pub use clp_pool::{input, venue};

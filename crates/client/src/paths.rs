@@ -5,7 +5,7 @@ pub(crate) use clp_pool::error;
 
 pub use super::{
     deploy,
-    live::{self, locate, operate, orders, route, upkeep},
+    live::{self, locate, one_token, operate, orders, position, price_check, route, upkeep},
     node::{self, Client, Receipt, Step, Tx, safe},
     stylus::{self, programs, releases},
     venue::fronts,

@@ -28,6 +28,7 @@ use crate::{
     stylus::{Liveness, activation::UNSIMULATED},
     upkeep,
     venue::{Place, Settings, UniswapV4, VenueKind},
+    worth::ShareWorth,
 };
 
 const PLAIN_RISK: &str = "with `guarded = false`, every way out of the pool passes through its Stylus program. If that \
@@ -76,7 +77,7 @@ impl Plan {
         }
         let file = &file;
         let (mut new_pool, mut warnings) = (NewPool::of_file(file, client.account)?, Vec::new());
-        let earlier = earlier_record(client, &new_pool, record_path)?;
+        let earlier = earlier_record(client, file, &new_pool, record_path)?;
         if earlier.is_none() {
             new_pool.toolkit = Toolkit::for_file(client, file)?;
             warnings.extend(new_pool.toolkit.warnings());
@@ -100,6 +101,7 @@ impl Plan {
         let (state, venue) =
             (first_state(client, file, &new_pool.config, &mut warnings)?, file.vault.venue(place));
 
+        warnings.extend(state.doubt_of_rates());
         let is_funded = live.as_ref().is_some_and(|live| !takes_deposit(live, &state));
         if live.as_ref().is_some_and(|live| !is_funded && !live.books.supply.is_zero()) {
             warnings.push(
@@ -159,6 +161,16 @@ impl Plan {
         self.state.require_funded().is_ok()
     }
 
+    /// Whether the steps make that deposit.
+    pub fn deposits(&self) -> bool {
+        self.steps.len() > self.creation_steps
+    }
+
+    /// What a share will be worth after it.
+    pub fn share_worth(&self) -> Option<ShareWorth> {
+        self.state.share_worth(self.file.vault.venue(self.place).first_supply(&self.state).0.ok()?).ok()
+    }
+
     /// Who gets each role, and the pool's options.
     pub fn settings(&self) -> Settings {
         self.new_pool.settings()
@@ -216,7 +228,7 @@ impl Plan {
 
     /// Whether the steps name the id that a new V2 pool gets only if no other pool is registered first.
     pub fn predicts_pool_id(&self) -> bool {
-        self.is_new && self.place.pool_id.is_some() && self.steps.len() > self.creation_steps
+        self.is_new && self.place.pool_id.is_some() && self.deposits()
     }
 
     /// Reads the pool, once it exists.
@@ -337,7 +349,12 @@ fn agreed(asset: Asset, entry: &TokenEntry, warnings: &mut Vec<String>) -> Resul
 }
 
 /// The record at `path`, if it is of this pool. A record of another live pool is never overwritten.
-fn earlier_record(client: &Client, new_pool: &NewPool, path: &Path) -> Result<Option<Record>> {
+fn earlier_record(
+    client: &Client,
+    file: &PoolFile,
+    new_pool: &NewPool,
+    path: &Path,
+) -> Result<Option<Record>> {
     if !path.exists() {
         return Ok(None);
     }
@@ -353,11 +370,19 @@ fn earlier_record(client: &Client, new_pool: &NewPool, path: &Path) -> Result<Op
         );
         return Ok(None);
     }
+    let (path, pool) = (path.display(), record.pool);
     ensure!(
-        (record.chain_id, record.creator, record.salt) == (client.chain_id, client.account, new_pool.salt()),
-        "{} records the pool {}, which has other settings or another creator. To deploy a second pool, give --record another file",
-        path.display(),
-        record.pool
+        (record.chain_id, record.creator) == (client.chain_id, client.account),
+        "{path} records the pool {pool}, which has another creator or is on another chain. To deploy a second pool, give --record another file"
+    );
+    let edited = match () {
+        () if record.tokens != new_pool.config.tokens => "other tokens",
+        () if record.params != params_json(&file.params) => "another curve or range",
+        () => "other settings",
+    };
+    ensure!(
+        record.salt == new_pool.salt(),
+        "the pool file was edited after its pool was deployed: {path} records the pool {pool}, which has {edited}, and a deployment changes no pool. To move to a new pool, run `clp exit {pool} --shares all`, and then give --record another file"
     );
     Ok(Some(record))
 }

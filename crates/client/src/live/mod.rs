@@ -2,8 +2,12 @@
 
 pub mod locate;
 mod new_pool;
+pub mod one_token;
 pub mod operate;
 pub mod orders;
+mod payout;
+pub mod position;
+pub mod price_check;
 pub mod route;
 mod tokens;
 mod toolkit;
@@ -17,7 +21,12 @@ use clp_abi::{IGuardedPool, IHook, IHookV2, external::IManagerBooks, layout::Slo
 use clp_math::Params;
 
 pub(crate) use self::tokens::{priced_tokens, read_tokens};
-pub use self::{new_pool::NewPool, tokens::Rate, toolkit::Toolkit, venue::Venue};
+pub use self::{
+    new_pool::NewPool,
+    tokens::{Rate, read_rate},
+    toolkit::Toolkit,
+    venue::Venue,
+};
 use crate::{
     Answered, Client, Error, Result,
     asset::{Asset, show_amounts},

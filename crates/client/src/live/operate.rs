@@ -10,6 +10,7 @@ use crate::{
     node::query,
     pool::PoolState,
     show::{decimal, percent},
+    worth::ShareWorth,
 };
 
 /// With less of the pool's value than this, a token has run out.
@@ -26,24 +27,32 @@ impl Change {
         }
     }
 
-    fn label(self) -> String {
+    fn label(self, worth: Option<ShareWorth>) -> String {
         match self {
             Self::Pause(true) => "pause the pool".to_owned(),
             Self::Pause(false) => "unpause the pool".to_owned(),
             Self::SwapFee(fee) => format!("set the swap fee to {}", percent(fee)),
             Self::Cap(None) => "lift the cap for good".to_owned(),
-            Self::Cap(Some(cap)) => format!("set the cap to {}", show_cap(cap)),
+            Self::Cap(Some(cap)) => format!("set the cap to {}", show_cap_worth(cap, worth.as_ref())),
             Self::Role(role, holder) => format!("make {holder} the {}", role.replace('_', " ")),
         }
     }
 }
 
 /// The limits on shares, for a person.
-pub fn show_cap([each, total]: [U256; 2]) -> String {
-    // A pool file's missing limit is stored as the largest one.
-    let limit =
-        |cap: U256| if cap >= U256::MAX >> 136_u8 { "any number of".to_owned() } else { decimal(cap) };
-    format!("{} shares for each holder, and {} shares in all", limit(each), limit(total))
+pub fn show_cap(cap: [U256; 2]) -> String {
+    show_cap_worth(cap, None)
+}
+
+/// The same, with what they are worth. A share is a unit of the invariant on some venues and of value on others.
+pub fn show_cap_worth([each, total]: [U256; 2], worth: Option<&ShareWorth>) -> String {
+    let limit = |cap: U256| match worth {
+        // A pool file's missing limit is stored as the largest one.
+        _ if cap >= U256::MAX >> 136_u8 => "any number of shares".to_owned(),
+        Some(worth) => format!("{} shares (worth {})", decimal(cap), worth.show(cap)),
+        None => format!("{} shares", decimal(cap)),
+    };
+    format!("{} for each holder, and {} in all", limit(each), limit(total))
 }
 
 impl LivePool {
@@ -69,7 +78,7 @@ impl LivePool {
         if is_so {
             return Ok(Vec::new());
         }
-        let (label, tx) = (change.label(), self.venue.change(self, change)?);
+        let (label, tx) = (change.label(self.share_worth()), self.venue.change(self, change)?);
         let trial = client.get(query::call(client.account, &tx, serde_json::Value::Null));
         let (role, holder) = (change.role().replace('_', " "), self.holder(change.role()));
         match trial {
@@ -78,6 +87,15 @@ impl LivePool {
             }
             // The rehearsal reports any other refusal.
             trial => trial.answered().map(|_| vec![Step::new(label, tx, 150_000)]),
+        }
+    }
+
+    /// How a pool that holds only dust gets a price again.
+    pub(super) fn way_to_start_again(&self) -> &'static str {
+        if self.venue.facts().evm_kernel.is_some() {
+            "To start again, its creator runs `clp deploy` with deposits for today's price, which funds the hook anew"
+        } else {
+            "It cannot be funded anew. To start again, give its pool file another `salt` and deposits for today's price, and run `clp deploy` with a new --record"
         }
     }
 
@@ -90,25 +108,25 @@ impl LivePool {
             (books.recovering, "the pool is in recovery mode"),
         ];
         let mut troubles: Vec<_> = flags.iter().filter(|flag| flag.0).map(|flag| flag.1.to_owned()).collect();
-        match self.state().and_then(|state| state.require_funded().and_then(|()| run_out(&state))) {
-            Ok(names) => troubles.extend(
-                names.iter().map(|name| format!("the pool is out of range: it has next to no {name}")),
-            ),
+        if self.is_emptied() {
+            troubles.push(format!("the pool is empty, but for dust. {}", self.way_to_start_again()));
+            return troubles;
+        }
+        match self.state().and_then(|state| state.require_funded().and_then(|()| out_of_range(&state))) {
+            Ok(found) => troubles.extend(found),
             Err(error) => troubles.push(error.to_string()),
         }
         troubles
     }
 }
 
-/// The tokens that make next to none of the pool's value, at its own prices.
-fn run_out(pool: &PoolState) -> Result<Vec<String>> {
-    let last = pool.assets.len() - 1;
-    let value = |index: usize| -> Result<f64> {
-        let price = if index == last { clp_math::ONE } else { pool.price(index, last)? };
-        Ok(f64::from(pool.balances[index]) * f64::from(pool.tokens[index].multiplier()) * f64::from(price))
-    };
-    let values = (0..=last).map(value).collect::<Result<Vec<_>>>()?;
-    let least = LEAST_SHARE * values.iter().sum::<f64>();
-    let scarce = pool.assets.iter().zip(values).filter(|(_, value)| *value < least);
-    Ok(scarce.map(|(asset, _)| asset.name().to_owned()).collect())
+/// A remark on each token that makes next to none of the pool's value, at its own prices.
+pub(super) fn out_of_range(pool: &PoolState) -> Result<Vec<String>> {
+    let prices = pool.prices_in(0)?;
+    let least = LEAST_SHARE * pool.worth_at(&pool.balances, &prices);
+    let scarce =
+        (0..prices.len()).filter(|&index| pool.whole(index, pool.balances[index]) * prices[index] < least);
+    Ok(scarce
+        .map(|index| format!("the pool is out of range: it has next to no {}", pool.assets[index].name()))
+        .collect())
 }

@@ -109,6 +109,10 @@ impl Route {
         let (tokens, deadline): (Vec<Address>, _) =
             (self.assets.iter().map(|asset| asset.address).collect(), client.deadline(first.books.time));
         let tx = first.venue.route(client.account, &tokens, &legs, &limit, deadline)?;
+        if self.assets.iter().zip(&self.net).any(|(asset, net)| asset.address.is_zero() && net.is_positive())
+        {
+            client.require_takes_ether(first.venue.place().vault, client.account)?;
+        }
         let payment = |(asset, limit): (_, &I256)| {
             let owed = (*limit).max(I256::ZERO).into_raw();
             Payment { asset, needed: owed, most: owed }

@@ -1,11 +1,11 @@
 //! Reading a pool's tokens and their rates.
 
 use alloy::{
-    primitives::{Address, Bytes, U256},
-    sol_types::SolValue,
+    primitives::{Address, Bytes, U256, keccak256},
+    sol_types::{SolCall, SolValue},
 };
 use clp_abi::external::{IERC20, IRateProvider};
-use clp_math::Token;
+use clp_math::{ONE, Token};
 use serde_json::Value;
 
 use crate::{
@@ -17,6 +17,14 @@ use crate::{
 
 /// A token's rate: `None` without a provider, and the cause if its provider fails.
 pub type Rate = Option<Result<U256, String>>;
+
+/// What people give in place of a rate provider, each with a function that tells it.
+const LOOKALIKES: [(&str, &str); 4] = [
+    ("latestRoundData()", "a Chainlink price feed"),
+    ("latestAnswer()", "a Chainlink price feed"),
+    ("convertToAssets(uint256)", "an ERC-4626 vault"),
+    ("totalSupply()", "a token"),
+];
 
 /// What to read of a token: its decimals and its symbol.
 fn asset_query(address: Address) -> (Read<u8>, Read<Bytes>) {
@@ -54,13 +62,49 @@ pub(crate) fn read_tokens<Q: Query>(
     let assets: Vec<_> = tokens.iter().map(|&token| asset_query(token)).collect();
     let (assets, rates, more) =
         client.read((assets, providers.iter().map(rate).collect::<Vec<_>>(), more))?;
-    let settle = |rate: Result<U256>| match rate {
-        Err(error) if error.kind().is_fact() => Ok(Err(error.to_string())),
-        other => other.map(Ok),
-    };
     let assets = tokens.iter().zip(assets).map(|(&token, answers)| asset_of(token, answers));
-    let rates = rates.into_iter().map(|rate| rate.map(settle).transpose());
+    let settled =
+        |(rate, &provider): (Option<_>, _)| rate.map(|rate| settle(client, provider, rate)).transpose();
+    let rates = rates.into_iter().zip(providers).map(settled);
     Ok((assets.collect::<Result<_>>()?, rates.collect::<Result<_>>()?, more))
+}
+
+/// A provider's rate.
+pub fn read_rate(client: &Client, provider: Address) -> Result<U256> {
+    settle(client, provider, client.view(provider, IRateProvider::getRateCall {}))?.map_err(Error::blocked)
+}
+
+/// A provider's answer, or why it gave none. One that names no reason may be no provider at all.
+fn settle(client: &Client, provider: Address, answer: Result<U256>) -> Result<Result<U256, String>> {
+    let error = match answer {
+        Err(error) if error.kind().is_fact() => error,
+        other => return other.map(Ok),
+    };
+    if error.revert_data().is_some_and(|data| !data.is_empty()) {
+        return Ok(Err(error.to_string()));
+    }
+    let probe = |(signature, _): &(&str, &str)| {
+        let data = [&keccak256(signature)[..4], &ONE.to_be_bytes::<32>()].concat().into();
+        query::call(Address::ZERO, &Tx { to: Some(provider), data, value: U256::ZERO }, Value::Null)
+    };
+    let (code, answers) =
+        client.read((query::code(provider), LOOKALIKES.iter().map(probe).collect::<Vec<_>>()))?;
+    let code = code?;
+    if code.is_empty() {
+        return Ok(Err(format!("there is no contract at {provider}, so it does not answer getRate()")));
+    }
+    if code.windows(4).any(|bytes| bytes == IRateProvider::getRateCall::SELECTOR) {
+        return Ok(Err(error.to_string()));
+    }
+    for ((_, kind), answer) in LOOKALIKES.iter().zip(answers) {
+        if answer.answered()?.is_some_and(|answer| answer.len() >= 32) {
+            return Ok(Err(format!(
+                "{provider} has no getRate(), and seems to be {kind}. A rate provider must stand in between, and answer getRate() with 18 decimals"
+            )));
+        }
+    }
+    // A proxy's own code does not show its functions.
+    Ok(Err(format!("{provider} has no getRate(), or that reverted without a reason")))
 }
 
 /// The tokens as the mathematics needs them. It fails if a rate is missing.

@@ -3,6 +3,8 @@
 mod allowance;
 pub mod creating;
 pub mod fronts;
+pub mod history;
+pub mod markets;
 pub mod reading;
 mod receipt;
 pub mod trading;

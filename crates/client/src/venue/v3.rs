@@ -2,6 +2,7 @@
 
 use alloy::{
     primitives::{Address, B256, Bytes, I256, U256, bytes},
+    sol,
     sol_types::{SolCall, SolError, SolValue},
 };
 use clp_abi::{
@@ -83,7 +84,48 @@ fn token_configs(new: Blueprint) -> Vec<IVaultV3::TokenConfig> {
     new.config.tokens.iter().zip(&new.config.rateProviders).map(config).collect()
 }
 
+sol! {
+    function queryAddLiquidityUnbalanced(address pool, uint256[] amounts, address sender, bytes userData) returns (uint256);
+    function queryRemoveLiquiditySingleTokenExactIn(address pool, uint256 shares, address token, address sender, bytes userData)
+        returns (uint256);
+}
+
 impl BalancerV3 {
+    /// The shares that the Vault gives for these amounts, in any proportion. It is `None` if it refuses them.
+    pub(crate) fn quote_unbalanced(&self, client: &Client, amounts: &[U256]) -> Result<Option<U256>> {
+        let arguments = (self.0.pool, amounts.to_vec(), client.account, Bytes::new());
+        client.view(self.router(), queryAddLiquidityUnbalancedCall::from(arguments)).answered()
+    }
+
+    /// That join, for at least `least` shares.
+    pub(crate) fn join_unbalanced(&self, amounts: &[U256], least: U256) -> Tx {
+        let arguments = (self.0.pool, amounts.to_vec(), least, false, Bytes::new());
+        Tx::call(self.router(), &IRouter::addLiquidityUnbalancedCall::from(arguments))
+    }
+
+    /// How much of one token the Vault pays for `shares`. It is `None` if it refuses them.
+    pub(crate) fn quote_single(&self, client: &Client, shares: U256, token: Address) -> Result<Option<U256>> {
+        let arguments = (self.0.pool, shares, token, client.account, Bytes::new());
+        client.view(self.router(), queryRemoveLiquiditySingleTokenExactInCall::from(arguments)).answered()
+    }
+
+    /// What is missing for the Router to burn `shares`, once it has been checked.
+    pub(crate) fn approve_shares(&self, client: &Client, shares: U256) -> Result<Vec<Step>> {
+        self.check_router(client).and_then(|_| self.share_allowance(client, shares))
+    }
+
+    fn share_allowance(&self, client: &Client, shares: U256) -> Result<Vec<Step>> {
+        let payment = Payment { asset: &Asset::new(self.0.pool, "shares", 18), needed: shares, most: shares };
+        allowance::steps(client, &[payment], self.router(), None)
+    }
+
+    /// An exit into one token, for at least `least`.
+    pub(crate) fn exit_single(&self, shares: U256, token: Address, least: U256) -> Tx {
+        // The Router finds the token by its limit, so that may not be zero.
+        let arguments = (self.0.pool, shares, token, least.max(U256::ONE), false, Bytes::new());
+        Tx::call(self.router(), &IRouter::removeLiquiditySingleTokenExactInCall::from(arguments))
+    }
+
     fn router(&self) -> Address {
         self.0.router.unwrap_or(V3_ROUTER)
     }
@@ -269,8 +311,7 @@ impl Trading for BalancerV3 {
         self.check_router(client)?;
         let mut exit = self.way_out(live.books, live.unpriced, shares, least)?;
         let Some(stopped) = live.stopped.filter(|_| !live.is_guarded) else {
-            let payment = Payment { asset: &Asset::new(pool, "shares", 18), needed: shares, most: shares };
-            return Ok([allowance::steps(client, &[payment], router, None)?, exit].concat());
+            return Ok([self.share_allowance(client, shares)?, exit].concat());
         };
         // The Vault lets the stopped program's events fail, but each burns 63/64 of the gas. An unlimited
         // allowance has no event, which leaves enough.

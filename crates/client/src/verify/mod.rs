@@ -1,5 +1,6 @@
 //! Whether a deployed pool is what it is said to be.
 
+pub mod census;
 mod code;
 mod hook;
 mod making;
@@ -11,7 +12,7 @@ use std::fmt::Display;
 use alloy::primitives::Address;
 
 pub use self::making::{Making, making};
-use crate::{Client, Result, input::pool_file::PoolFile, locate::Location, venue::VenueKind};
+use crate::{Client, Result, input::pool_file::PoolFile, live::LivePool, locate::Location, venue::VenueKind};
 
 /// The subject of each note of what a later release has mended. Such a note passes.
 pub const LACKS: &str = "lacks";
@@ -56,6 +57,17 @@ impl Findings {
 pub fn origin(client: &Client, location: &Location) -> Result<Findings> {
     let mut findings = Findings::default();
     code::check(client, location, code::Depth::Addresses, &mut findings).map(|_| findings)
+}
+
+/// The settings in which a pool's file differs from it now. It asks no node.
+pub fn differences(location: &Location, pool: &LivePool) -> Vec<Check> {
+    let mut findings = Findings::default();
+    if let (Some(file), Some(record)) = (&location.file, &location.record)
+        && let Err(error) = settings::check(file, record, pool, &mut findings)
+    {
+        findings.note("tokens", false, error);
+    }
+    findings.failures().cloned().collect()
 }
 
 /// Checks the code of a pool or a lone program, and a pool's settings against its file, if it has one.

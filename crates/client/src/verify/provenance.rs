@@ -55,7 +55,7 @@ pub fn guarded(
 }
 
 /// The addresses of a program in every release, and some more.
-fn places(program: &Program, more: impl IntoIterator<Item = Option<Address>>) -> Vec<Address> {
+pub fn places(program: &Program, more: impl IntoIterator<Item = Option<Address>>) -> Vec<Address> {
     let known = Known::all().filter(|known| known.program == program).map(|known| known.address);
     let mut places: Vec<_> = known.chain(more.into_iter().flatten()).collect();
     places.sort();

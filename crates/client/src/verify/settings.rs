@@ -11,7 +11,7 @@ use crate::{
     deploy::NewPool,
     input::{pool_file::PoolFile, record::Record},
     live::LivePool,
-    operate::show_cap,
+    operate::show_cap_worth,
     pool::{curve_id, params_json},
     show::percent,
     venue::VenueKind,
@@ -76,7 +76,10 @@ pub fn check(file: &PoolFile, record: &Record, pool: &LivePool, findings: &mut F
     for (&(option, read), (_, wanted)) in books.settings.options.iter().zip(wanted.options) {
         findings.compare(option, read, wanted, |flag| flag);
     }
-    findings.compare("cap", books.settings.cap, wanted.cap, |cap| cap.map_or("none".to_owned(), show_cap));
+    let worth = pool.share_worth();
+    findings.compare("cap", books.settings.cap, wanted.cap, |cap| {
+        cap.map_or("none".to_owned(), |cap| show_cap_worth(cap, worth.as_ref()))
+    });
     findings.compare("hooks", books.settings.hooks, wanted.hooks, |hooks| {
         hooks.map_or("none".to_owned(), |hooks| hooks.to_string())
     });
