@@ -5,9 +5,11 @@ use std::{
     fmt::Display,
     io::{self, Write},
     sync::Mutex,
+    time::{Duration, Instant},
 };
 
 use anyhow::Result;
+use clp_client::node::logs::Searched;
 pub use clp_client::{
     input::text::write_atomically,
     show::{decimal, percent, printable, units},
@@ -36,6 +38,35 @@ pub fn warn(text: impl Display) {
     static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     if SAID.lock().is_ok_and(|mut said| said.insert(text.to_string())) {
         note(format!("warning: {}", printable(&text.to_string())));
+    }
+}
+
+/// Progress on standard error, as plain lines: the first after a second, and then one every five.
+pub struct Pace {
+    next: Instant,
+}
+
+impl Default for Pace {
+    fn default() -> Self {
+        Self { next: Instant::now() + Duration::from_secs(1) }
+    }
+}
+
+impl Pace {
+    /// Prints a line, if one is due.
+    pub fn tell(&mut self, text: impl FnOnce() -> String) {
+        if Instant::now() >= self.next {
+            note(text());
+            self.next = Instant::now() + Duration::from_secs(5);
+        }
+    }
+
+    /// Tells how far a search of logs has come. Its second piece shows that there will be more, so that is always told.
+    pub fn logs(&mut self, Searched { pieces, block, .. }: Searched) {
+        if pieces == 2 {
+            self.next = Instant::now();
+        }
+        self.tell(|| format!("reading logs: {pieces} pieces so far, back to block {}", grouped(block)));
     }
 }
 

@@ -14,7 +14,7 @@ use crate::output::{Report, decimal, warn};
 pub struct Arb {
     /// A pool file, a deployment record or a pool's address. With --rpc, a file means its deployed pool
     pool: String,
-    /// The outside price of the base token, for buying and selling alike
+    /// The outside price of the base token as a market quotes it, for buying and selling alike
     #[arg(long, value_parser = parse_fixed, required_unless_present = "bid", conflicts_with_all = ["bid", "ask"])]
     price: Option<U256>,
     /// What the outside market pays for the base token
@@ -62,7 +62,9 @@ impl Arb {
             None => report.line("no arbitrage", "no swap is worth its fee"),
         };
         let outside = format!("bid {}, ask {}", decimal(prices[0]), decimal(prices[1]));
-        let text = format!("pool {}; outside {outside}", decimal(pool.price(base, quote)?));
+        let own = pool.price(base, quote)?;
+        let text =
+            format!("pool {}{}; outside {outside}", decimal(own), pool.after_rates(&[own], base, quote)?);
         report.line(format!("{base_symbol} in {quote_symbol}"), text);
         report.field("profit", best.map_or(U256::ZERO, |best| best.2).to_string()).print(self.json)
     }

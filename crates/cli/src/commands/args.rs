@@ -13,6 +13,7 @@ use clp_client::{
     node::PATIENCE,
     orders::Slippage,
     pool::PoolState,
+    verify::{self, Check},
 };
 
 use crate::output::warn;
@@ -54,7 +55,13 @@ impl NodeArgs {
     }
 
     pub fn live(&self, client: &Client, pool: &str) -> Result<LivePool> {
-        Ok(Location::find(pool, client.chain_id)?.load(client, self.router)?)
+        self.load(client, &Location::find(pool, client.chain_id)?)
+    }
+
+    pub fn load(&self, client: &Client, location: &Location) -> Result<LivePool> {
+        let pool = location.load(client, self.router)?;
+        warn_of_edits(location, &pool);
+        Ok(pool)
     }
 
     /// Whether `pool` means a pool on a chain. A pool file does only with `--rpc`.
@@ -90,6 +97,18 @@ impl NodeArgs {
                 "the pool file, as just after its first deposit; --rpc reads the chain instead".to_owned()
             }
         }
+    }
+}
+
+/// Warns if the pool's file now describes another market than the pool's.
+pub fn warn_of_edits(location: &Location, pool: &LivePool) {
+    let is_fixed =
+        |check: &Check| ["curve", "tokens", "rate_provider", "vault"].contains(&check.subject.as_str());
+    for check in verify::differences(location, pool).into_iter().filter(is_fixed) {
+        let what = if check.subject == "curve" { "range or curve" } else { &check.subject };
+        warn(format!(
+            "the pool file was edited after its pool was deployed, and the pool keeps its old {what}. To move, exit it and run `clp deploy` with another --record"
+        ));
     }
 }
 

@@ -7,6 +7,7 @@ use clap::Args;
 use clp_client::{
     Client,
     deploy::{Plan, Toolkit},
+    exposure::Deposit,
     input::{pool_file::PoolFile, record::Record},
     locate::Location,
     network::{chain_title, gas_money},
@@ -17,6 +18,7 @@ use serde_json::json;
 
 use super::{
     balancer::VaultRecord,
+    deposit::PriceArgs,
     design::warn_of_fee,
     origin::OriginArgs,
     programs::install,
@@ -35,6 +37,8 @@ pub struct Deploy {
     pool: PathBuf,
     #[command(flatten)]
     send: SendArgs,
+    #[command(flatten)]
+    price: PriceArgs,
     #[command(flatten)]
     origin: OriginArgs,
     /// Only place the programs' code, and print what a request for their activation needs
@@ -72,7 +76,7 @@ impl Deploy {
                 let location = Location { address: plan.place.pool, file: Some(named), ..Location::default() };
                 self.origin.check(client, &location, plan.load(client)?, true)?;
             }
-            let mut summary = summary(client, &plan)?;
+            let mut summary = summary(client, &plan, &self.price)?;
             if self.send.writes_batch() {
                 if plan.predicts_pool_id() {
                     warn("the deposit names the next V2 pool id. If another pool is registered first, the batch fails whole: run this again");
@@ -103,7 +107,7 @@ impl Deploy {
     }
 }
 
-fn summary(client: &Client, plan: &Plan) -> Result<Report> {
+fn summary(client: &Client, plan: &Plan, price: &PriceArgs) -> Result<Report> {
     let (state, mut report) = (&plan.state, Report::default());
     report.line("chain", chain_title(client.chain_id)).line("account", client.account);
     report
@@ -125,11 +129,14 @@ fn summary(client: &Client, plan: &Plan) -> Result<Report> {
         let text = format!("{}, {} decimals, at {}{rate}", asset.name(), asset.decimals, asset.address);
         report.line("token", text);
     }
-    report_settings(&plan.settings(), &mut report);
+    report_settings(&plan.settings(), plan.share_worth(), &mut report);
     if plan.has_deposit() {
         report_prices(state, &mut report)?;
     } else {
         report.line("deposit", "none: whoever makes the first deposit sets the price");
+    }
+    if plan.deposits() {
+        price.check(client, plan.place, &Deposit::first(state), &mut report)?;
     }
     for (index, step) in plan.steps.iter().enumerate() {
         report.line(format!("step {}", index + 1), &step.label);

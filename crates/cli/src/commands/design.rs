@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
-use clp_abi::external::IRateProvider;
 use clp_client::{
     Address, U256,
     asset::{Asset, find_asset},
@@ -13,7 +12,8 @@ use clp_client::{
         pool_file::PoolFile,
         prices::Shape,
     },
-    network::EXAMPLE_TOKENS,
+    live::read_rate,
+    network::known_tokens,
     venue::VenueKind,
 };
 use clp_math::{CurveKind, Token};
@@ -27,17 +27,17 @@ use crate::output::{warn, write_atomically};
 #[command(
     after_help = "Examples:\n  clp design --tokens USDC USDT --range 0.998 1.002 --peak 1 --stretch 2000 \\\n    \
     --price 1.0001 --budget 500000 --output pool.toml\n  \
-    clp design --tokens wstETH:18:0xTOKEN WETH --rate wstETH 1.2 --rate-provider wstETH 0xPROVIDER \\\n    \
+    clp design --tokens wstETH WETH --rate wstETH 1.2 --rate-provider wstETH 0xPROVIDER \\\n    \
     --range 0.997 1.003 --peak 1 --stretch 1900 --price 1 --budget 100 --output pool.toml"
 )]
 pub struct Design {
     /// eclp, ccmm (the circle), 2clp or 3clp
     #[arg(long, default_value = "eclp", value_parser = Shape::parse)]
     curve: Shape,
-    /// Each token as SYMBOL:DECIMALS or SYMBOL:DECIMALS:ADDRESS. USDC, USDT, DAI, WETH and WBTC alone mean Arbitrum One's
+    /// Each token as SYMBOL:DECIMALS or SYMBOL:DECIMALS:ADDRESS. USDC, USDT, DAI, WETH, WBTC and wstETH alone mean Arbitrum One's
     #[arg(long, required = true, num_args = 2..=3, value_parser = parse_asset)]
     tokens: Vec<Asset>,
-    /// The lowest and highest price of the first token in the second, after rates. A 3-CLP takes only the lowest
+    /// The lowest and highest price of the first token in the second, after rates: for a token with a rate of 1.2 that trades at 1.2, that is 1. A 3-CLP takes only the lowest
     #[arg(long, required = true, num_args = 1..=2, value_names = ["MIN", "MAX"], value_parser = number)]
     range: Vec<String>,
     /// The price at which an E-CLP's liquidity peaks
@@ -90,8 +90,7 @@ fn number(text: &str) -> Result<String> {
 
 fn parse_asset(text: &str) -> Result<Asset> {
     let (symbol, decimals, address) = match text.split(':').collect::<Vec<_>>()[..] {
-        [symbol] => *EXAMPLE_TOKENS
-            .iter()
+        [symbol] => known_tokens()
             .find(|known| known.0.eq_ignore_ascii_case(symbol))
             .context("give its decimals, as in GHO:18")?,
         [symbol, decimals] => (symbol, parse_integer(decimals)?, Address::ZERO),
@@ -124,8 +123,9 @@ impl Design {
         let empty = draft.empty_pool()?;
         draft.doubts().iter().for_each(warn);
         let text = draft.text(&draft.deposits(&empty, warn)?);
-        let mut report = describe(&PoolFile::parse(&text)?.state()?)
-            .context("the pool cannot be priced at this budget")?;
+        let state = PoolFile::parse(&text)?.state()?;
+        state.doubt_of_rates().iter().for_each(warn);
+        let mut report = describe(&state).context("the pool cannot be priced at this budget")?;
         write_atomically(&self.output, text.as_bytes())?;
         report
             .line("file", self.output.display())
@@ -172,8 +172,7 @@ impl Design {
                 &mut entries[find_asset(&self.tokens, token)?],
                 parse_address(address).context("--rate-provider")?,
             );
-            let ask =
-                || -> Result<U256> { Ok(self.node.reader()?.view(provider, IRateProvider::getRateCall {})?) };
+            let ask = || -> Result<U256> { Ok(read_rate(self.node.reader()?, provider)?) };
             let rate = rated
                 .rate
                 .map_or_else(ask, Ok)

@@ -1,10 +1,10 @@
 //! `clp exit`.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::Args;
-use clp_abi::IPool;
 use clp_client::{
-    Address, Client, Error, Step, Tx, U256,
+    Address, Client, Error, I256, Step, U256,
+    asset::find_asset,
     input::number::{parse_address, parse_fraction, parse_units},
     live::LivePool,
     orders::Order,
@@ -13,12 +13,13 @@ use clp_client::{
 use clp_math::{ONE, Rounding, mul_div};
 
 use super::{
-    liquidity::{Common, report_order},
-    send::{changes, report_changes},
+    liquidity::{Common, report_one_token, report_order},
+    origin::OriginArgs,
+    send::{changes, report_changes, show_progress},
 };
-use crate::output::{Report, decimal};
+use crate::output::{Report, decimal, strings};
 
-/// Take liquidity out of a deployed pool, in proportion to its balances. It works while the pool is paused
+/// Take liquidity out of a deployed pool, in proportion to its balances or in one token. In proportion, it works while the pool is paused
 #[derive(Args)]
 #[command(after_help = "Examples:\n  clp exit examples/eclp-usdc-usdt.toml --shares 50% --dev-account\n  \
     clp exit 0xPOOL --shares all --claims --rpc URL --keystore key.json")]
@@ -28,12 +29,17 @@ pub struct Exit {
     /// How many shares: a number, a percentage of the account's, or `all`
     #[arg(long)]
     shares: String,
+    /// Pay out in this token alone. That trades in the pool, and pays its swap fee
+    #[arg(long, value_name = "TOKEN", conflicts_with = "claims")]
+    only: Option<String>,
     /// Call no token, as when one is frozen: a hook pays in ERC-6909 claims, and V2 to internal balances. See `clp redeem`
     #[arg(long)]
     claims: bool,
     /// Pay this account
     #[arg(long, value_name = "ADDRESS", value_parser = parse_address)]
     recipient: Option<Address>,
+    #[command(flatten)]
+    origin: OriginArgs,
 }
 
 impl Exit {
@@ -42,7 +48,10 @@ impl Exit {
         let report = send.run(|client| {
             let (pool, mut report) = (send.node.live(client, name)?, Report::default());
             let shares = self.shares(client, &pool)?;
-            self.in_proportion(client, &pool, shares, &mut report)?;
+            match &self.only {
+                Some(token) => self.in_one_token(client, &pool, shares, token, &mut report)?,
+                None => self.in_proportion(client, &pool, shares, &mut report)?,
+            }
             Ok(report)
         })?;
         report.print(*json)
@@ -82,16 +91,9 @@ impl Exit {
             false => pool.plan_exit(client, shares, slippage)?,
         };
         report_order(pool, shares, &order, report);
-        if is_for_another {
-            report.line("recipient", payout.recipient).field("recipient", payout.recipient.to_string());
-        }
+        self.report_recipient(client, report);
         if passes_on {
-            let with_transfers =
-                [order.steps.clone(), transfers(pool, &order.limit, payout.recipient)?].concat();
-            client.rehearse(&with_transfers)?;
-            if !send.sends() {
-                order.steps = with_transfers;
-            }
+            self.add_transfers(client, pool, &order.limit, &mut order.steps)?;
         }
         let receipt =
             send.execute(client, &order.steps, report).map_err(|error| self.with_way_out(error, pool))?;
@@ -104,17 +106,94 @@ impl Exit {
             changes(&receipt, &pool.assets, if passes_on { client.account } else { payout.recipient });
         report_changes(&received, &pool.assets, &pool.order, report);
         if passes_on {
-            let amounts: Vec<_> = received.iter().map(|change| change.unsigned_abs()).collect();
-            send.execute(client, &transfers(pool, &amounts, payout.recipient)?, &mut Report::default())
-                .with_context(|| {
-                    format!(
-                        "the exit has paid {} to {}, but not all has been passed on",
-                        pool.show(&amounts),
-                        client.account
-                    )
-                })?;
+            self.pass_on(
+                client,
+                pool,
+                &received.iter().map(|change| change.unsigned_abs()).collect::<Vec<_>>(),
+            )?;
         }
         Ok(())
+    }
+
+    fn in_one_token(
+        &self,
+        client: &Client,
+        pool: &LivePool,
+        shares: U256,
+        token: &str,
+        report: &mut Report,
+    ) -> Result<()> {
+        let (Common { pool: name, send, slippage, .. }, index) =
+            (&self.common, find_asset(&pool.assets, token)?);
+        // Its swaps need allowances, which a forged pool's Vault could use on the account's own tokens.
+        let plan = || -> Result<_> {
+            let pool = self.origin.load(&send.node, client, name, false)?;
+            Ok((pool.plan_exit_only(client, shares, index, slippage.slippage)?, pool))
+        };
+        let (mut order, pool) =
+            plan().context("cannot exit in one token; without --only, no trade is needed")?;
+        report.line("shares", decimal(shares)).field("shares", shares.to_string());
+        report
+            .line("quoted", pool.assets[index].show(order.quoted))
+            .field("amounts", strings(&pool.only(index, order.quoted)));
+        let limits = pool.only(index, order.limit);
+        report.line("limit", pool.assets[index].show(order.limit)).field("limits", strings(&limits));
+        report_one_token(&pool, &order, "exit", report);
+        self.report_recipient(client, report);
+        self.add_transfers(client, &pool, &limits, &mut order.steps)?;
+        let Some(held) = self.common.execute_one_token(client, &pool, &order, report)? else { return Ok(()) };
+        report_changes(
+            &held.iter().copied().map(I256::from_raw).collect::<Vec<_>>(),
+            &pool.assets,
+            &pool.order,
+            report,
+        );
+        self.pass_on(client, &pool, &pool.only(index, held[index]))
+    }
+
+    fn other_recipient(&self, client: &Client) -> Option<Address> {
+        self.recipient.filter(|&recipient| recipient != client.account)
+    }
+
+    fn report_recipient(&self, client: &Client, report: &mut Report) {
+        if let Some(recipient) = self.other_recipient(client) {
+            report.line("recipient", recipient).field("recipient", recipient.to_string());
+        }
+    }
+
+    /// Tries passing on the least that the steps pay. Steps that are not sent now keep those transfers.
+    fn add_transfers(
+        &self,
+        client: &Client,
+        pool: &LivePool,
+        least: &[U256],
+        steps: &mut Vec<Step>,
+    ) -> Result<()> {
+        let Some(recipient) = self.other_recipient(client) else { return Ok(()) };
+        let all = [steps.clone(), pool.plan_transfers(client, least, recipient)?].concat();
+        client.rehearse(&all)?;
+        if !self.common.send.sends() {
+            *steps = all;
+        }
+        Ok(())
+    }
+
+    /// Sends the recipient what the exit has paid.
+    fn pass_on(&self, client: &Client, pool: &LivePool, amounts: &[U256]) -> Result<()> {
+        let Some(recipient) = self.other_recipient(client) else { return Ok(()) };
+        let send_all = || -> clp_client::Result<()> {
+            for step in pool.plan_transfers(client, amounts, recipient)? {
+                client.afresh(|| {
+                    client.send_all(std::slice::from_ref(&step), |progress| show_progress(progress, 1))
+                })?;
+            }
+            Ok(())
+        };
+        let (paid, account) = (pool.show(amounts), client.account);
+        Ok(send_all().map_err(|error| {
+            error
+                .after_trade(format!("the exit has paid {paid} to {account}, but not all has been passed on"))
+        })?)
     }
 
     /// A failed transfer has any reason that its token likes, so every revert gets the hint.
@@ -127,19 +206,4 @@ impl Exit {
             _ => error,
         }
     }
-}
-
-/// The transfers of these amounts of the pool's tokens.
-fn transfers(pool: &LivePool, amounts: &[U256], to: Address) -> Result<Vec<Step>> {
-    ensure!(
-        ![Address::ZERO, pool.address, pool.venue.place().vault].contains(&to),
-        "what is paid to {to} would be lost"
-    );
-    let due = pool.assets.iter().zip(amounts).filter(|(_, amount)| !amount.is_zero());
-    Ok(due
-        .map(|(asset, &amount)| {
-            let tx = Tx::call(asset.address, &IPool::transferCall { to, amount });
-            Step::new(format!("send {} to {to}", asset.show(amount)), tx, 80_000)
-        })
-        .collect())
 }

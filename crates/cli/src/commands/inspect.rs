@@ -13,7 +13,7 @@ use clp_pool::batch::{self, Query};
 use serde_json::json;
 
 use super::{args::NodeArgs, status::report_prices};
-use crate::output::{Report, decimal, float, percent, rounded, say, strings, table, units};
+use crate::output::{Report, decimal, float, percent, rounded, say, strings, table, units, warn};
 
 /// Show a pool's parameters, invariant, prices, value and depth
 #[derive(Args)]
@@ -40,6 +40,7 @@ impl Inspect {
             return batch::stream(io::stdin().lock(), io::stdout().lock(), |query: &Query| query.inspect());
         };
         let pool = self.node.state(&name)?;
+        pool.doubt_of_rates().iter().for_each(warn);
         let mut report = describe(&pool)?;
         let rows = directions(&pool, &mut report)?;
         report.line("read from", self.node.source(&name)).print(self.json)?;

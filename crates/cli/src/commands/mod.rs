@@ -7,11 +7,13 @@ mod balancer;
 mod cfmm;
 mod demo;
 mod deploy;
+mod deposit;
 mod design;
 mod exit;
 mod explorer;
 mod fit;
 mod gas;
+mod help;
 mod inspect;
 mod join;
 mod liquidity;
@@ -20,6 +22,8 @@ mod node;
 mod operate;
 mod origin;
 mod plot;
+mod pools;
+mod position;
 mod programs;
 mod quote;
 mod redeem;
@@ -32,7 +36,7 @@ mod upkeep;
 mod verify;
 
 use anyhow::Result;
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 /// Design, quote, deploy and trade against concentrated-liquidity pools on Arbitrum Stylus.
 #[derive(Parser)]
@@ -59,6 +63,8 @@ enum Command {
     Join(join::Join),
     Exit(exit::Exit),
     Redeem(redeem::Redeem),
+    Position(position::Position),
+    Pools(pools::Pools),
     Keepalive(upkeep::Keepalive),
     Cache(upkeep::Cache),
     /// Stop a pool's swaps and joins, as its pause manager. Exits go on
@@ -76,11 +82,16 @@ enum Command {
     Cfmm(cfmm::Cfmm),
     Market(market::MarketCommand),
     Gas(gas::Gas),
+    Completions(help::Completions),
 }
 
 /// Runs the command of the process's arguments.
 pub fn run() -> Result<()> {
-    match Command::parse() {
+    let matches = help::grouped(Command::command()).get_matches();
+    match Command::from_arg_matches(&matches)? {
+        Command::Completions(command) => command.run(Command::command()),
+        Command::Position(command) => command.run(),
+        Command::Pools(command) => command.run(),
         Command::Demo(command) => command.run(),
         Command::Node(command) => command.run(),
         Command::Quote(command) => command.run(),

@@ -1,22 +1,29 @@
 //! `clp node`.
 
 use alloy::{
-    primitives::{Address, U256},
+    primitives::{Address, B256, Bytes, U256, bytes, keccak256},
+    sol_types::SolValue,
     transports::http::reqwest::Url,
 };
 use anyhow::{Context, Result};
 use clap::Args;
 use clp_client::{
     input::number::parse_address,
-    network::{EXAMPLE_TOKENS, MULTICALL3},
+    network::{EXAMPLE_RATE_PROVIDER, EXAMPLE_RATED_TOKEN, EXAMPLE_TOKENS, MULTICALL3},
 };
 use clp_devnode::{ACCOUNTS, CREATE2_DEPLOYER, Chain, Config, Quirks, Server};
 
 use crate::{
     artifacts,
-    output::{Report, say},
+    output::{Report, decimal, say},
     sandbox::{Addresses, Sandbox},
 };
+
+/// The rate of the examples' rated token: 1.2.
+const EXAMPLE_RATE: U256 = U256::from_limbs([1_200_000_000_000_000_000, 0, 0, 0]);
+
+/// Code that answers any call with the first slot of its storage, which `anvil_setStorageAt` can change.
+const RETURNS_FIRST_SLOT: Bytes = bytes!("5f545f5260205ff3");
 
 /// Run the embedded Arbitrum chain, with JSON-RPC on 127.0.0.1
 #[derive(Args)]
@@ -154,6 +161,32 @@ impl Node {
             }
             report.line(symbol, format!("{address}, a billion for each account"));
         }
+        if with_balancer || self.uniswap || self.tokens {
+            server.change(add_rated_token);
+            let (symbol, _, address) = EXAMPLE_RATED_TOKEN;
+            report.line(symbol, format!("{address}, a billion for each account"));
+            report
+                .line("its rate provider", format!("{EXAMPLE_RATE_PROVIDER}, at {}", decimal(EXAMPLE_RATE)));
+        }
         sandbox.server.context("the sandbox has no node")
     }
+}
+
+/// Adds a test token of 18 decimals and its rate provider. It takes no transaction, so the accounts' nonces stay
+/// those on which stored transactions rely.
+fn add_rated_token(chain: &mut Chain) {
+    let ((symbol, _, token), (_, _, dai)) = (EXAMPLE_RATED_TOKEN, EXAMPLE_TOKENS[2]);
+    chain.set_code(token, chain.code(dai));
+    // OpenZeppelin's slots: the balances, the allowances, the supply, and the name and the symbol as short strings.
+    let mut text = B256::right_padding_from(symbol.as_bytes());
+    text[31] = 2 * symbol.len() as u8;
+    let amount = U256::from(10).pow(U256::from(27));
+    for (slot, value) in [(2, amount * U256::from(ACCOUNTS.len())), (3, text.into()), (4, text.into())] {
+        chain.set_storage(token, U256::from(slot), value);
+    }
+    for account in ACCOUNTS {
+        chain.set_storage(token, keccak256((account, U256::ZERO).abi_encode()).into(), amount);
+    }
+    chain.set_code(EXAMPLE_RATE_PROVIDER, RETURNS_FIRST_SLOT);
+    chain.set_storage(EXAMPLE_RATE_PROVIDER, U256::ZERO, EXAMPLE_RATE);
 }

@@ -34,7 +34,7 @@ pub struct SetFee {
     fee: U256,
 }
 
-/// Change or lift a V2 pool's limits on shares, as its cap manager
+/// Change or lift the limits on a V2 pool's or a hook's shares, as its cap manager
 #[derive(Args)]
 #[command(after_help = "Example:\n  clp set-cap pool.toml --total 5000000 --rpc URL --keystore key.json")]
 pub struct SetCap {
@@ -63,7 +63,7 @@ enum Role {
     Owner,
 }
 
-/// Hand a role of a V2 pool over to another account. A V2 pool's owner and a V3 pool's roles are fixed
+/// Hand a role of a V2 pool or a hook over to another account. The owner and a V3 pool's roles are fixed
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  clp set-role pool.toml pause_manager 0xSAFE --rpc URL --keystore key.json"

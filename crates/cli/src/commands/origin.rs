@@ -18,7 +18,7 @@ impl OriginArgs {
     /// Reads a pool that is about to be paid. It warns of what a later release has mended, if asked.
     pub fn load(&self, node: &NodeArgs, client: &Client, name: &str, warns: bool) -> Result<LivePool> {
         let location = Location::find(name, client.chain_id)?;
-        let pool = location.load(client, node.router)?;
+        let pool = node.load(client, &location)?;
         self.check(client, &location, pool, warns)
     }
 

@@ -178,12 +178,16 @@ impl Plot {
                 json!({ "output": self.output, "charts": panels.iter().map(chart).collect::<Vec<_>>() }),
             );
         }
-        let row = |view: &View| {
-            std::iter::once(view.pool.name.clone())
-                .chain(view.prices.map(|price| rounded(price, 8)))
-                .collect()
-        };
-        say(table(&["pool", "lowest price", "now", "highest"], &views.iter().map(row).collect::<Vec<_>>()))?;
+        let mut rows = Vec::new();
+        for View { pool, prices, pair: (base, quote), .. } in &views {
+            let row = |name: String, rate: f64| {
+                [vec![name], prices.map(|price| rounded(price / rate, 8)).to_vec()].concat()
+            };
+            rows.push(row(pool.name.clone(), 1.0));
+            let rate = float(pool.tokens[*base].rate()) / float(pool.tokens[*quote].rate());
+            rows.extend(pool.is_rated(*base, *quote).then(|| row("  after rates".to_owned(), rate)));
+        }
+        say(table(&["pool", "lowest price", "now", "highest"], &rows))?;
         say(format!("Wrote {}", self.output.display()))
     }
 }

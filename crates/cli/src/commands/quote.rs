@@ -13,7 +13,7 @@ use clp_math::{Swap, SwapKind};
 use clp_pool::batch::{self, Query};
 
 use super::args::NodeArgs;
-use crate::output::{Report, decimal, percent};
+use crate::output::{Report, percent};
 
 /// Quote a swap, exactly as the pool would execute it
 #[derive(Args)]
@@ -81,14 +81,13 @@ pub fn report(pool: &PoolState, swap: &Swap, result: U256) -> Result<Report> {
     report.line("pay", asset_in.show(paid)).field("amount_in", paid.to_string());
     report.line("receive", asset_out.show(received)).field("amount_out", received.to_string());
     report.line("fee", format!("{}, included", percent(pool.swap_fee))).field("amount", result.to_string());
-    let millionths = pool.tokens[swap.token_in].uniswap_fees()[swap.token_out];
-    if millionths != 0 {
-        let fee = U256::from(u64::from(millionths) * 10_u64.pow(12));
+    let fee = pool.uniswap_fee_of(swap);
+    if !fee.is_zero() {
         report
             .line("Uniswap's fee", format!("{}, included", percent(fee)))
             .field("uniswap_fee", fee.to_string());
     }
-    report.line("price before", format!("{} {} per {}", decimal(price), asset_out.name(), asset_in.name()));
+    report.line("price before", pool.show_price(price, swap.token_in, swap.token_out)?);
     report.field("price", price.to_string());
     Ok(report)
 }

@@ -32,10 +32,6 @@ impl Redeem {
             let (pool, mut report) = (self.send.node.live(client, &self.pool)?, Report::default());
             let only = self.token.as_deref().map(|name| find_asset(&pool.assets, name)).transpose()?;
             let recipient = self.recipient.unwrap_or(client.account);
-            ensure!(
-                ![Address::ZERO, pool.address, pool.venue.place().vault].contains(&recipient),
-                "what is paid to {recipient} would be lost"
-            );
             let mut left = pool.venue.claims(client, &pool.books.tokens)?;
             ensure!(left.len() == pool.assets.len(), "the Vault does not tell a balance for each token");
             let (mut redeemed, mut steps, mut failure) = (vec![U256::ZERO; left.len()], Vec::new(), None);

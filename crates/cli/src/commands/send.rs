@@ -7,8 +7,10 @@ use std::{
     time::Duration,
 };
 
+use alloy::sol_types::SolCall;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::Args;
+use clp_abi::external::IArbWasm::activateProgramCall;
 use clp_client::{
     Address, Client, I256, PrivateKeySigner, Receipt, Step, U256,
     asset::Asset,
@@ -16,6 +18,7 @@ use clp_client::{
         keystore::Keystore,
         number::{parse_address, parse_units},
     },
+    network::ARB_WASM,
     node::Progress,
     safe,
 };
@@ -52,6 +55,9 @@ pub struct SendArgs {
     /// The tip for each gas, on a chain that orders by tips [default: the node's advice, up to the price of gas]
     #[arg(long, value_name = "GWEI", value_parser = |text: &str| parse_units(text, 9))]
     tip: Option<U256>,
+    /// If a transaction of the account is stuck, outbid it and send this in its place. Any queued after it can then be mined
+    #[arg(long, conflicts_with = "keyless")]
+    replace_pending: bool,
     /// Do not ask before sending
     #[arg(long, short)]
     pub yes: bool,
@@ -68,8 +74,15 @@ impl SendArgs {
             None => client.with_key(self.key()?),
         };
         client.tip = self.tip;
+        if self.replace_pending {
+            client = client.replacing_pending();
+        }
         client.afresh(|| {
-            client.settle()?;
+            if self.sends() {
+                client.settle()?;
+            } else if client.nonces().map(|(mined, pending)| pending > mined)? {
+                warn("a transaction of the account is pending, and what it will change is not included");
+            }
             command(&client)
         })
     }
@@ -90,6 +103,13 @@ impl SendArgs {
         if steps.iter().map(|step| step.gas).sum::<u64>() > MOST_BATCH_GAS {
             warn(
                 "the batch may need more gas than one transaction has. Any account can place the programs first, with `clp deploy --no-activate`",
+            );
+        }
+        if steps.iter().any(|step| {
+            step.tx.to == Some(ARB_WASM) && step.tx.data.starts_with(&activateProgramCall::SELECTOR)
+        }) {
+            warn(
+                "the batch has an activation. Many nodes refuse to simulate one, so the Safe's app may say that it will fail, and need a gas limit by hand. Any account can activate the programs first",
             );
         }
         safe::write_batch(client, steps, path)?;

@@ -7,20 +7,21 @@ use clp_client::{
     live::LivePool,
     locate::Location,
     network::chain_title,
-    operate::show_cap,
+    operate::show_cap_worth,
     pool::{PoolState, curve_id, curve_title},
     venue::Settings,
     verify::{self, Findings},
+    worth::ShareWorth,
 };
 use serde_json::json;
 
 use super::{
-    args::{DEPLOYED_POOL, NodeArgs},
+    args::{DEPLOYED_POOL, NodeArgs, warn_of_edits},
     upkeep::report_upkeep,
 };
-use crate::output::{Report, decimal, percent, strings};
+use crate::output::{Report, decimal, percent, rounded, strings, warn};
 
-/// Show a deployed pool's balances, price, fees, roles and programs
+/// Show a deployed pool's balances, worth, price, fees, roles and programs
 #[derive(Args)]
 #[command(after_help = "Example:\n  clp status examples/eclp-usdc-usdt.toml")]
 pub struct Status {
@@ -55,6 +56,7 @@ impl Status {
                 pool => {
                     let pool = pool?;
                     report_pool(&pool, &mut report)?;
+                    report_file(&location, &pool, &mut report);
                     troubles.extend(pool.troubles());
                     troubles.extend(report_origin(&verify::origin(client, &location)?, &mut report));
                 }
@@ -64,6 +66,22 @@ impl Status {
         report.field("problems", troubles.clone()).print(self.json)?;
         ensure!(!self.check || troubles.is_empty(), "{}", troubles.join("\n"));
         Ok(())
+    }
+}
+
+/// Adds each setting in which the pool's file differs from it.
+fn report_file(location: &Location, pool: &LivePool, report: &mut Report) {
+    warn_of_edits(location, pool);
+    if location.file.is_none() && location.file_path.is_some() {
+        warn("the pool file does not read, so it is not compared with the pool");
+    }
+    let differences = verify::differences(location, pool);
+    for check in &differences {
+        report.line("file differs", format!("in `{}`: {}", check.subject, check.detail));
+    }
+    if location.file.is_some() {
+        report
+            .field("file_differs_in", differences.into_iter().map(|check| check.subject).collect::<Vec<_>>());
     }
 }
 
@@ -93,7 +111,7 @@ fn report_pool(pool: &LivePool, report: &mut Report) -> Result<()> {
     report.line("paused", paused).field("paused", pool.is_paused()).field("vault_paused", books.vault_paused);
     let recovering = if books.recovering { "yes" } else { "no" };
     report.line("recovery mode", recovering).field("recovery_mode", books.recovering);
-    report_settings(&books.settings, report);
+    report_settings(&books.settings, pool.share_worth(), report);
     let text = format!("{} days left", books.pause_window_end.saturating_sub(books.time) / 86_400);
     report.line("pause window", text);
     report.field("pause_window_end", books.pause_window_end);
@@ -123,10 +141,17 @@ fn report_pool(pool: &LivePool, report: &mut Report) -> Result<()> {
                 report.line("Uniswap's fee", format!("up to {}", percent(state.uniswap_fee())));
             }
             report.field("uniswap_fee", state.uniswap_fee().to_string());
+            let (unit, last) = (state.unit(), state.assets.len() - 1);
+            let worth = rounded(state.worth(&state.balances, unit)?, 9);
+            report.line("worth", format!("{worth} {}, at the pool's price", state.assets[unit].name()));
+            report.field("value", state.worth(&state.balances, last)?);
+            if pool.is_emptied() {
+                report.line("empty", "only dust is left, so the price below means nothing");
+            }
             report_prices(&state, report)
         }
         Err(error) => {
-            report.line("price", format!("unknown: {error}")).field("prices", ());
+            report.line("price", format!("unknown: {error}")).field("prices", ()).field("value", ());
             Ok(())
         }
     }
@@ -142,14 +167,14 @@ pub fn report_form(guarded: bool, report: &mut Report) {
 }
 
 /// Adds who holds each role, and the pool's limits.
-pub fn report_settings(settings: &Settings, report: &mut Report) {
+pub fn report_settings(settings: &Settings, worth: Option<ShareWorth>, report: &mut Report) {
     for (role, holder) in &settings.roles {
         let text = if holder.is_zero() { "nobody".to_owned() } else { holder.to_string() };
         report.line(role.replace('_', " "), text);
     }
     let roles = settings.roles.iter().map(|(role, holder)| (role.to_string(), json!(holder.to_string())));
     report.field("roles", roles.collect::<serde_json::Map<_, _>>());
-    report.line("cap", settings.cap.map_or("none".to_owned(), show_cap));
+    report.line("cap", settings.cap.map_or("none".to_owned(), |cap| show_cap_worth(cap, worth.as_ref())));
     let cap =
         |[each, total]: [U256; 2]| json!({ "per_address": each.to_string(), "total": total.to_string() });
     report.field("cap", settings.cap.map(cap));
@@ -167,15 +192,21 @@ pub fn report_prices(pool: &PoolState, report: &mut Report) -> Result<()> {
         let (base, quote) = (pool.order[index], pool.order[last]);
         let ([low, high], price) = (pool.price_range(base, quote)?, pool.price(base, quote)?);
         let place = 100.0 * f64::from(price.saturating_sub(low)) / f64::from(high - low);
-        report.line(
-            "price",
-            format!("{} {} per {}", decimal(price), pool.assets[quote].name(), pool.assets[base].name()),
-        );
-        let text = format!("{} to {}; the price is {place:.1}% of the way", decimal(low), decimal(high));
+        report.line("price", pool.show_price(price, base, quote)?);
+        let on_curve = pool.after_rates(&[low, high], base, quote)?;
+        let text =
+            format!("{} to {}{on_curve}; the price is {place:.1}% of the way", decimal(low), decimal(high));
         report.line("range", text);
 
         let ([low, high], price) = (pool.price_range(index, last)?, pool.price(index, last)?);
-        prices.push(json!({ "base": index, "quote": last, "price": price.to_string(), "min": low.to_string(), "max": high.to_string() }));
+        prices.push(json!({
+            "base": index,
+            "quote": last,
+            "price": price.to_string(),
+            "min": low.to_string(),
+            "max": high.to_string(),
+            "price_after_rates": pool.curve_price(price, index, last)?.to_string(),
+        }));
     }
     report.field("prices", prices);
     Ok(())

@@ -1,9 +1,9 @@
 //! `clp keepalive` and `clp cache`. Both act on programs, and so on every pool that shares them.
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use clap::Args;
 use clp_client::{
-    Client, U256,
+    Client, Step, U256,
     input::number::parse_units,
     locate::Location,
     network::gas_money,
@@ -176,12 +176,8 @@ impl Keepalive {
 impl Cache {
     pub fn run(self) -> Result<()> {
         self.target.run(|client, programs, kernels, report| {
-            let due = programs
-                .iter()
-                .filter(is_own)
-                .filter(|program| !(program.cached && program.liveness.is_active()));
-            let mut steps =
-                due.map(|program| program.cache_step(client, self.bid)).collect::<Result<Vec<_>, _>>()?;
+            let own: Vec<Needed> = programs.iter().filter(is_own).copied().collect();
+            let mut steps = self.bids(client, &own)?;
             let is_due = |kernels: &Kernels| {
                 if steps.is_empty() {
                     kernels.is_stale()
@@ -204,7 +200,40 @@ impl Cache {
             report
                 .line("bid", format!("{} in all", gas_money(client.chain_id, total)))
                 .field("bid", total.to_string());
-            self.target.send.execute(client, &steps, report).map(drop)
+            if self.target.send.execute(client, &steps, report)?.is_some() {
+                let after = upkeep::needed(client, &Location::find(&self.target.pool, client.chain_id)?)?;
+                if let Some(lost) = after.iter().filter(is_own).find(|program| !program.cached) {
+                    bail!(
+                        "the bids are paid, but the {} is not cached: another bid has taken its place",
+                        lost.role.title()
+                    );
+                }
+            }
+            Ok(())
         })
+    }
+
+    /// The bids after which all of a pool's programs are cached. In a full cache, one of them can evict another.
+    fn bids(&self, client: &Client, own: &[Needed]) -> Result<Vec<Step>> {
+        let bid = |program: &Needed| {
+            let others: Vec<Needed> =
+                own.iter().filter(|other| other.address != program.address).copied().collect();
+            program.cache_step_beside(client, self.bid, &others)
+        };
+        let due = own.iter().filter(|program| !(program.cached && program.liveness.is_active()));
+        let mut steps = due.map(bid).collect::<Result<Vec<_>, _>>()?;
+        if steps.is_empty() {
+            return Ok(steps);
+        }
+        for evicted in Needed::uncached_after(client, own, &steps)?.iter().filter(|program| program.cached) {
+            steps.push(bid(evicted)?);
+        }
+        if let Some(lost) = Needed::uncached_after(client, own, &steps)?.first() {
+            bail!(
+                "the cache is full, and these bids would leave the {} uncached, so nothing was sent. Give a higher --bid",
+                lost.role.title()
+            );
+        }
+        Ok(steps)
     }
 }
