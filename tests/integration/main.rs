@@ -29,6 +29,7 @@ mod hook;
 mod interfaces;
 mod kernel;
 mod math_contract;
+mod one_token;
 mod quotes;
 mod released_items;
 mod shares;

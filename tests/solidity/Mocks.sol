@@ -188,3 +188,57 @@ contract Forgery {
         assembly { return(add(code, 32), mload(code)) }
     }
 }
+
+contract PriceFeed {
+    function latestRoundData() external pure returns (uint80, int256, uint256, uint256, uint80) {
+        return (1, 1.2e8, 1, 1, 1);
+    }
+}
+
+contract YieldVault is ERC20("Vault", "VLT") {
+    function convertToAssets(uint256 shares) external pure returns (uint256) {
+        return shares * 6 / 5;
+    }
+}
+
+interface IArbWasmPrecompiles {
+    function codehashAsmSize(bytes32 codehash) external view returns (uint32);
+    function cacheProgram(address program) external;
+    function evictCodehash(bytes32 codehash) external;
+}
+
+/// The manager of a full cache, for the address of the chain's owner. The least bid for some room is that of the
+/// dearest entry that must go, and later bids count for a little more. All but the cheapest `cheapBytes` cost 100.
+contract FullCache {
+    uint256 private cheapBytes;
+    bytes32 private lowHash;
+    uint256 private lowSize;
+
+    function set(uint256 cheapBytes_) external {
+        cheapBytes = cheapBytes_;
+    }
+
+    function getMinBid(uint64 size) public view returns (uint192) {
+        return size <= cheapBytes + lowSize ? 10 : 100;
+    }
+
+    function getMinBid(address program) external view returns (uint192) {
+        return getMinBid(_size(program));
+    }
+
+    function placeBid(address program) external payable {
+        uint64 size = _size(program);
+        require(msg.value >= getMinBid(size), "too low");
+        if (size > cheapBytes && lowSize > 0) {
+            IArbWasmPrecompiles(address(0x72)).evictCodehash(lowHash);
+            (cheapBytes, lowSize) = (cheapBytes + lowSize, 0);
+        }
+        cheapBytes = size < cheapBytes ? cheapBytes - size : 0;
+        if (msg.value < 100) (lowHash, lowSize) = (program.codehash, size);
+        IArbWasmPrecompiles(address(0x72)).cacheProgram(program);
+    }
+
+    function _size(address program) private view returns (uint64) {
+        return IArbWasmPrecompiles(address(0x71)).codehashAsmSize(program.codehash);
+    }
+}

@@ -15,6 +15,8 @@ pub const ECLP: &str = "eclp-usdc-usdt.toml";
 pub const CLP2: &str = "2clp-usdc-usdt.toml";
 pub const CLP3: &str = "3clp-usdc-usdt-dai.toml";
 pub const ECLP_V3: &str = "eclp-dai-usdc-v3.toml";
+pub const ETHER: &str = "eclp-eth-usdc-uniswap.toml";
+pub const RATED: &str = "eclp-wsteth-weth.toml";
 
 pub fn num(value: &Value) -> Num {
     Num::parse(value.as_str().unwrap_or_else(|| panic!("{value} is not a string")))
@@ -116,6 +118,25 @@ impl Desk {
             "clp {line}: wanted {cause:?} in: {message}"
         );
         message
+    }
+
+    /// Puts the code of a contract of `Mocks.sol` at an address.
+    pub fn mock(&self, name: &str, address: Address) {
+        let source = [("Mocks.sol", include_str!("../../../../tests/solidity/Mocks.sol"))];
+        let (client, data) = (self.client(), clp::artifacts::V2.compile(&source, name).unwrap().bytecode);
+        let model = client.send(&clp_client::Tx { data, ..Default::default() }).unwrap().contract_address;
+        self.rpc("anvil_setCode", json!([address, client.code(model.unwrap()).unwrap()]));
+    }
+
+    /// Writes a copy of a pool file for each venue, and returns their names.
+    pub fn on_each_venue(&self, pool: &str) -> [String; 3] {
+        let text = self.read(pool);
+        let rest = text.lines().filter(|line| !line.starts_with("vault =") && !line.starts_with("venue ="));
+        let rest = rest.collect::<Vec<_>>().join("\n");
+        ["balancer-v2", "balancer-v3", "uniswap-v4"].map(|venue| {
+            self.write(&format!("{venue}-{pool}"), format!("venue = \"{venue}\"\n{rest}\n"));
+            format!("{venue}-{pool}")
+        })
     }
 
     pub fn wait(&self, days: u64) {

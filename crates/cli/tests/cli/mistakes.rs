@@ -32,9 +32,7 @@ fn deploy(desk: &Desk, artifact: &artifacts::Artifact, arguments: &[u8]) -> Addr
 
 /// Makes the token at `address` an odd one, whose `symbol()` returns `symbol` as it is. Balances stay.
 fn make_odd(desk: &Desk, address: Address, symbol: Vec<u8>, fee: u64, resets_first: bool) {
-    let source = [("Mocks.sol", include_str!("../../../../tests/solidity/Mocks.sol"))];
-    let model = deploy(desk, &artifacts::V2.compile(&source, "OddToken").unwrap(), &[]);
-    desk.rpc("anvil_setCode", json!([address, desk.client().code(model).unwrap()]));
+    desk.mock("OddToken", address);
     desk.client()
         .send(&Tx::call(address, &setCall::new((symbol.into(), U256::from(fee), resets_first))))
         .unwrap();

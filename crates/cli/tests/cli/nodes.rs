@@ -87,6 +87,18 @@ fn trades_survive_a_fault_on_any_request() {
 }
 
 #[test]
+fn joins_and_exits_with_one_token_survive_a_fault_on_any_request() {
+    let provider = Provider::new(&[CLP3, ECLP_V3]);
+    for pool in [CLP3, ECLP_V3] {
+        provider.survives_each_fault(&format!("join {pool} --only 5000 USDC"));
+        provider.survives_each_fault(&format!(
+            "exit {pool} --shares 10% --only USDC --recipient {} --dev-account",
+            provider.account
+        ));
+    }
+}
+
+#[test]
 fn deployments_survive_a_fault_on_any_request() {
     let provider = Provider::new(&[ECLP_V3]);
     provider.desk.edit(ECLP_V3, "second.toml", "vault = 3", "vault = 3\nsalt = \"second\"");
@@ -180,8 +192,7 @@ fn an_unknown_outcome_has_its_hash_and_a_status_of_its_own() {
 fn trouble_with_a_node_is_never_taken_for_a_fact_about_the_chain() {
     let desk = Desk::with_pools(&[ECLP]);
     let proxy = Proxy::new(&desk.url, "");
-    let error =
-        |code: i64, message: &str| Fate::Reply(json!({ "error": { "code": code, "message": message } }));
+    let error = |code: i64, message: &str| Fate::Reply(error(code, message));
     let fates = [
         Fate::Status(503),
         Fate::LoseReply,

@@ -16,6 +16,12 @@ pub enum Fate {
     Pass,
     /// An HTTP status, without reaching a node.
     Status(u16),
+    /// The same, with this body.
+    Page(u16, Value),
+    /// The connection closes, and no node hears of it.
+    HangUp,
+    /// Each call gets its reply from this list, or passes where that has none.
+    Mixed(Vec<Option<Value>>),
     /// The node acts on it, and the connection closes.
     LoseReply,
     /// The node that lags answers.
@@ -70,6 +76,21 @@ fn post(url: &str, body: &Value) -> Value {
     read_body(&mut BufReader::new(stream)).unwrap()
 }
 
+/// The replies to a request's calls: those that `own` gives, and the node's for the rest.
+fn mixed(request: &Value, node: &str, own: impl Fn(usize, &Value) -> Option<Value>) -> Value {
+    let reply_to = |(index, call): (usize, &Value)| {
+        let mut reply = own(index, call).unwrap_or_else(|| post(node, call));
+        reply["id"] = call["id"].clone();
+        reply
+    };
+    let mut replies: Value = calls(request).into_iter().enumerate().map(reply_to).collect();
+    if request.is_array() { replies } else { replies[0].take() }
+}
+
+pub fn error(code: i64, message: &str) -> Value {
+    json!({ "error": { "code": code, "message": message } })
+}
+
 impl State {
     fn answer(&mut self, request: Value, [node, replica]: &[String; 2]) -> Option<(u16, Value)> {
         let fate = (self.rule)(self.requests.len(), &request);
@@ -82,25 +103,13 @@ impl State {
         }
         let reply = match &fate {
             Fate::Status(status) => return Some((*status, json!("refused"))),
-            Fate::Reply(reply) => {
-                let reply_to = |call: &Value| {
-                    let mut reply = reply.clone();
-                    reply["id"] = call["id"].clone();
-                    reply
-                };
-                request
-                    .as_array()
-                    .map_or_else(|| reply_to(&request), |batch| batch.iter().map(reply_to).collect())
-            }
-            Fate::Answer(method, result) => {
-                let reply_to = |call: &Value| match call["method"] == *method {
-                    true => json!({ "jsonrpc": "2.0", "id": call["id"], "result": result }),
-                    false => post(node, call),
-                };
-                request
-                    .as_array()
-                    .map_or_else(|| reply_to(&request), |batch| batch.iter().map(reply_to).collect())
-            }
+            Fate::Page(status, body) => return Some((*status, body.clone())),
+            Fate::HangUp => return None,
+            Fate::Reply(reply) => mixed(&request, node, |_, _| Some(reply.clone())),
+            Fate::Mixed(replies) => mixed(&request, node, |index, _| replies[index].clone()),
+            Fate::Answer(method, result) => mixed(&request, node, |_, call| {
+                (call["method"] == *method).then(|| json!({ "result": result }))
+            }),
             Fate::Stale => post(replica, &request),
             Fate::Pass | Fate::LoseReply => {
                 let reply = post(node, &request);
@@ -154,6 +163,11 @@ impl Proxy {
         state.rule = Box::new(rule);
         state.requests.clear();
         state.backlog.clear();
+    }
+
+    /// Answers each call for which `own` has a reply.
+    pub fn intercept(&self, mut own: impl FnMut(&Value) -> Option<Value> + Send + 'static) {
+        self.follow(move |_, request| Fate::Mixed(calls(request).into_iter().map(&mut own).collect()));
     }
 
     /// Gives this fate to the first `times` requests that have `method`.

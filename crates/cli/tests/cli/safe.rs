@@ -3,7 +3,7 @@
 use crate::harness::*;
 
 /// Writes a command's batch, and sends it in order from the development account.
-fn through_safe(desk: &Desk, command: &str) -> usize {
+pub fn through_safe(desk: &Desk, command: &str) -> usize {
     let height = desk.height();
     desk.ok(&format!("{command} --from {} --unsigned batch.json", ACCOUNTS[0]));
     assert_eq!(desk.height(), height);
