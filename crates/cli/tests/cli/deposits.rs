@@ -225,7 +225,7 @@ fn a_cap_is_shown_with_its_worth() {
         outputs.extend(["status", "verify"].map(|command| desk.ok(&format!("{command} {pool}"))));
         outputs.push(desk.ok(&format!("set-cap {pool} --total 1000.0001 --dev-account --dry-run")));
         for output in outputs {
-            assert!((after(&output, "shares (worth ") / worth - 1.0).abs() < 0.02, "{output}");
+            assert!((after(&output, "in all (worth ") / worth - 1.0).abs() < 0.02, "{output}");
         }
         desk.refuses(&format!("join {pool} --shares 1000 --dev-account"), "worth");
     }

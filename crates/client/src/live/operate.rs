@@ -46,13 +46,13 @@ pub fn show_cap(cap: [U256; 2]) -> String {
 
 /// The same, with what they are worth. A share is a unit of the invariant on some venues and of value on others.
 pub fn show_cap_worth([each, total]: [U256; 2], worth: Option<&ShareWorth>) -> String {
-    let limit = |cap: U256| match worth {
+    let limit = |cap: U256, whose: &str| match worth {
         // A pool file's missing limit is stored as the largest one.
-        _ if cap >= U256::MAX >> 136_u8 => "any number of shares".to_owned(),
-        Some(worth) => format!("{} shares (worth {})", decimal(cap), worth.show(cap)),
-        None => format!("{} shares", decimal(cap)),
+        _ if cap >= U256::MAX >> 136_u8 => format!("any number of shares {whose}"),
+        Some(worth) => format!("{} shares {whose} (worth {})", decimal(cap), worth.show(cap)),
+        None => format!("{} shares {whose}", decimal(cap)),
     };
-    format!("{} for each holder, and {} in all", limit(each), limit(total))
+    format!("{}, and {}", limit(each, "for each holder"), limit(total, "in all"))
 }
 
 impl LivePool {
