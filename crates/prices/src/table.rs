@@ -1,4 +1,4 @@
-//! Tables, as spreadsheets and scripts save them. Price files are too long to hold, so `file` streams them, by these rules.
+//! Tables, as spreadsheets and scripts save them. They are held whole; price files are streamed.
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -246,7 +246,7 @@ pub(super) fn short(cell: &str) -> String {
 
 /// What the numbers so far have shown of the file's conventions.
 #[derive(Default)]
-pub(super) struct Marks {
+struct Marks {
     point: bool,
     comma: bool,
     /// Some comma cannot be a thousands separator.
@@ -255,7 +255,7 @@ pub(super) struct Marks {
 
 impl Marks {
     /// Fails if the numbers so far can be read in two ways.
-    pub(super) fn check(&self, delimiter: u8) -> Result<()> {
+    fn check(&self, delimiter: u8) -> Result<()> {
         ensure!(
             !self.comma || !self.point,
             "the file has both decimal points and commas in its numbers; remove any thousands separators"
@@ -267,7 +267,7 @@ impl Marks {
         Ok(())
     }
 
-    pub(super) fn number(&mut self, cell: &str) -> Result<f64> {
+    fn number(&mut self, cell: &str) -> Result<f64> {
         let (digits, scale) = cell.strip_suffix('%').map_or((cell, 1.0), |digits| (digits.trim_end(), 100.0));
         self.point |= digits.contains('.');
         if let Some((whole, fraction)) = digits.split_once(',') {
