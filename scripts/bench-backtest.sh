@@ -14,9 +14,11 @@ measure() {
   "$clp" "${@:2}" --prices "$work/prices.csv" >/dev/null &
   while now=$(awk '/VmHWM/ { print $2 }' "/proc/$!/status" 2>/dev/null) && [[ $now ]]; do peak=$now && sleep 0.02; done
   wait $!
-  echo "$2, $1 rows: $(((${EPOCHREALTIME/./} - start) / 1000)) ms, $((peak / 1024)) MB"
+  echo "$2 ${5:-}, $1 rows: $(((${EPOCHREALTIME/./} - start) / 1000)) ms, $((peak / 1024)) MB"
 }
 measure 525600 backtest $pool
 measure 5256000 backtest $pool
-measure 7200 fit $pool --output "$work/fitted.toml"
+for rows in 525600 7200; do
+  for aim in return depth; do measure $rows fit $pool --aim $aim --output "$work/fitted.toml" --force; done
+done
 "$clp" backtest $pool "$work/fitted.toml" --prices "$work/prices.csv" --plot "${1:-docs/backtest.svg}"

@@ -121,8 +121,7 @@ impl Report {
 
 /// An integer with its thousands separated.
 pub fn grouped(value: u64) -> String {
-    let digits = value.to_string();
-    digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect::<Vec<_>>().join(",")
+    clp_pool::figures::grouped(value as f64, 15)
 }
 
 #[cfg(test)]

@@ -46,6 +46,13 @@ pub struct Draft {
     pub other: Vec<(String, String)>,
 }
 
+/// What may not be as it was meant.
+pub struct Doubt {
+    pub text: String,
+    /// Keys of the draft, each with a better value.
+    pub better: Vec<(&'static str, String)>,
+}
+
 /// A warning of a fee that may have been meant as a percentage. `is_bare` says that it was typed without a unit.
 pub fn doubt_of_fee(fee: U256, is_bare: bool) -> Option<String> {
     (float(fee) > 0.02 || is_bare && float(fee) >= 0.01)
@@ -64,28 +71,48 @@ impl Draft {
     }
 
     /// Warnings of a fee or a peak that may not be what was meant.
-    pub fn doubts(&self) -> Vec<String> {
+    pub fn doubts(&self) -> Vec<Doubt> {
         let is_bare = self.fee.trim_end().ends_with(|c: char| c.is_ascii_digit());
-        let of_fee = parse_fraction(&self.fee).ok().and_then(|fee| doubt_of_fee(fee, is_bare));
+        let of_fee = parse_fraction(&self.fee).ok().and_then(|fee| {
+            let better = is_bare.then(|| ("fee", format!("{}%", decimal(fee))));
+            Some(Doubt { text: doubt_of_fee(fee, is_bare)?, better: better.into_iter().collect() })
+        });
         of_fee.into_iter().chain(self.doubt_of_peak()).collect()
     }
 
+    /// A number of the curve, such as `min_price`.
+    pub fn number(&self, key: &str) -> Option<f64> {
+        parse_fixed(&self.shape.iter().find(|entry| entry.0 == key)?.1).ok().map(float)
+    }
+
     /// The stretch acts on the angle of the price, so at a peak `p` its bump is about `(p + 1/p) / stretch` wide.
-    fn doubt_of_peak(&self) -> Option<String> {
-        let number =
-            |key: &str| parse_fixed(&self.shape.iter().find(|entry| entry.0 == key)?.1).ok().map(float);
-        let (peak, stretch, low, high) =
-            (number("peak_price")?, number("stretch")?, number("min_price")?, number("max_price")?);
+    fn doubt_of_peak(&self) -> Option<Doubt> {
+        let [peak, stretch, low, high] =
+            ["peak_price", "stretch", "min_price", "max_price"].map(|key| self.number(key));
+        let (peak, stretch, low, high) = (peak?, stretch?, low?, high?);
         let least = (peak + 1.0 / peak) / (high / peak - 1.0).max(1.0 - low / peak);
         if !(low..=high).contains(&peak) {
-            return Some("the peak lies outside the range".to_owned());
+            let middle = rounded((low * high).sqrt(), 8);
+            let text = format!("the peak lies outside the range, whose middle is {middle}");
+            return Some(Doubt { text, better: vec![("peak_price", middle)] });
         }
         (stretch > 1.0 && stretch < least / 2.0).then(|| {
-            format!(
-                "this stretch gives no peak within the range. The stretch must grow with the price, and as the range narrows: here a peak shows from about {}",
-                rounded(least, 2)
-            )
+            let least = rounded(least.min(1e8), 2);
+            let text = format!(
+                "this stretch gives no peak within the range. The stretch must grow with the price, and as the range narrows: here a peak shows from about {least}"
+            );
+            Doubt { text, better: vec![("stretch", least)] }
         })
+    }
+
+    /// The values that give the same shape at `factor` times its prices.
+    pub fn moved(&self, factor: f64) -> Vec<(&'static str, String)> {
+        let price = |key: &'static str| Some((key, rounded(self.number(key)? * factor, 8)));
+        let stretch = self.number("peak_price").zip(self.number("stretch")).map(|(peak, stretch)| {
+            let wider = (peak * factor + 1.0 / (peak * factor)) / (peak + 1.0 / peak);
+            ("stretch", rounded((stretch * wider).clamp(1.0, 1e8), 4))
+        });
+        ["min_price", "max_price", "peak_price"].into_iter().filter_map(price).chain(stretch).collect()
     }
 
     /// The first deposit of [`Self::empty_pool`], in raw units and in the order of the tokens here.

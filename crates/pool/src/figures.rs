@@ -17,6 +17,15 @@ pub fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
+/// The same, with its thousands separated.
+pub fn grouped(value: f64, digits: usize) -> String {
+    let text = rounded(value, digits);
+    let start = usize::from(text.starts_with('-'));
+    let end = text.find(['.', 'e']).unwrap_or(text.len());
+    let groups: Vec<_> = text.as_bytes()[start..end].rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    [&text[..start], &groups.join(","), &text[end..]].concat()
+}
+
 /// Integers as the decimal strings of JSON output.
 pub fn strings(values: &[impl ToString]) -> Vec<String> {
     values.iter().map(ToString::to_string).collect()

@@ -6,9 +6,11 @@ use std::{
 };
 
 use anyhow::{Context, Result};
-use clap::Args;
-use clp_backtest::report::{baseline, caveat, check_scale, day, fields, figures, pool_of};
-use clp_backtest::{Assumptions, History, Outcome, Pool, Step, backtest};
+use clap::{Args, ValueEnum};
+use clp_backtest::report::{
+    baseline, caveat, check_scale, day, doubt_of_rates, fields, figures, pool_of, start_sentence, started,
+};
+use clp_backtest::{Assumptions, History, Outcome, Pool, Start, Step, backtest};
 use clp_client::{input::pool_file::PoolFile, pool::PoolState};
 use clp_prices::{PriceFile, Prices, positive, zero_or_positive};
 use serde_json::{Value, json};
@@ -30,6 +32,9 @@ pub struct Backtest {
     /// The pool files, each with its first deposits
     #[arg(required = true, num_args = 1..=6)]
     pools: Vec<PathBuf>,
+    /// With what the pools start [default: deposits for one file, market for several]
+    #[arg(long, ignore_case = true)]
+    start: Option<Beginning>,
     /// Draw the price and ranges, and the value against holding, as SVG or PNG
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
@@ -41,6 +46,14 @@ pub struct Backtest {
     json: bool,
     #[command(flatten)]
     market: Market,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Beginning {
+    /// Each with its file's deposits
+    Deposits,
+    /// Each at the first row's price, with the value that the first file's deposits have there
+    Market,
 }
 
 #[derive(Args)]
@@ -68,16 +81,25 @@ impl Market {
     }
 }
 
+pub fn warn_of_rates(state: &PoolState, prices: &Prices) {
+    doubt_of_rates(state, &prices.history(), prices.unused_rate.as_deref()).iter().for_each(warn);
+}
+
 /// Outcomes side by side, for a person.
 pub fn compare(outcomes: &[(&str, Outcome)]) -> String {
     let columns: Vec<_> = outcomes.iter().map(|(_, outcome)| figures(outcome)).collect();
-    let row = |(index, (label, _)): (usize, &(&str, String))| {
-        [(*label).to_owned()]
-            .into_iter()
-            .chain(columns.iter().map(|column| column[index].1.clone()))
-            .collect()
+    // The yearly rates are shown only if each is of a long enough time.
+    let shortest = columns.iter().map(Vec::len).min().unwrap_or(0);
+    let is_shown = |figure: &&(&str, String)| {
+        columns.iter().all(|column| column.len() == shortest) || !figure.0.ends_with("a year")
     };
-    let rows: Vec<_> = columns.iter().take(1).flatten().enumerate().map(row).collect();
+    let columns: Vec<Vec<_>> =
+        columns.iter().map(|column| column.iter().filter(is_shown).collect()).collect();
+    let row = |index: usize| {
+        let cells = columns.iter().map(|column| column[index].1.clone());
+        [columns[0][index].0.to_owned()].into_iter().chain(cells).collect()
+    };
+    let rows: Vec<_> = (0..shortest).map(row).collect();
     let names: Vec<String> = outcomes.iter().map(|(name, _)| printable(name)).collect();
     table(&[""].into_iter().chain(names.iter().map(String::as_str)).collect::<Vec<_>>(), &rows)
 }
@@ -103,11 +125,21 @@ impl Backtest {
         let (prices, assumptions) = self.market.load()?;
         let history = prices.history();
         let mut csv = self.csv.as_deref().map(StepFile::create).transpose()?;
+        let start = match self.start {
+            Some(Beginning::Deposits) => Start::Deposits,
+            Some(Beginning::Market) => Start::Market,
+            None => Start::usual(states.len()),
+        };
         let mut runs = Vec::new();
         for (number, (path, state)) in (1..).zip(self.pools.iter().zip(&states)) {
             let (pool, mut points, stride) =
                 (pool_of(state), Vec::new(), history.prices.len().div_ceil(MOST_POINTS));
             check_scale(&pool, &history, warn).with_context(|| path.display().to_string())?;
+            warn_of_rates(state, &prices);
+            warn_of_other_pair(path, state, &states[0]);
+            let warn = |warning: String| warn(format!("{}: {warning}", path.display()));
+            let pool = started(&pool, &pool_of(&states[0]), &history, start, warn)
+                .with_context(|| path.display().to_string())?;
             let (outcome, balances) = backtest(&pool, &history, assumptions, |step| {
                 if step.row % stride == 0 {
                     points.push((day(&history, step.row), 100.0 * step.outcome.against_holding()));
@@ -131,6 +163,7 @@ impl Backtest {
             (json["pools"], json["constant_product"]) =
                 (runs.iter().map(|run| run.json.clone()).collect(), fields(&baseline));
             (json["reading"], json["assumption"]) = (json!(prices.reading), json!(self.market.caveat()));
+            json["start"] = json!(if start == Start::Market { "market" } else { "deposits" });
             return say(json);
         }
         let outcomes: Vec<_> = runs
@@ -145,7 +178,19 @@ impl Backtest {
             history.prices.len(),
             prices.reading
         )))?;
+        say(start_sentence(start))?;
         say(format!("\n{}\n\n{}", compare(&outcomes), self.market.caveat()))
+    }
+}
+
+/// The prices are read as those of each file's first token in its second.
+fn warn_of_other_pair(path: &Path, state: &PoolState, first: &PoolState) {
+    let pair = |state: &PoolState| [0, 1].map(|place| state.assets[state.order[place]].name().to_lowercase());
+    if pair(state) != pair(first) {
+        warn(format!(
+            "{} lists other tokens than the first file, or in another order, but gets the same prices",
+            path.display()
+        ));
     }
 }
 

@@ -121,7 +121,7 @@ impl Design {
 
         let draft = self.draft()?;
         let empty = draft.empty_pool()?;
-        draft.doubts().iter().for_each(warn);
+        draft.doubts().into_iter().for_each(|doubt| warn(doubt.text));
         let text = draft.text(&draft.deposits(&empty, warn)?);
         let state = PoolFile::parse(&text)?.state()?;
         state.doubt_of_rates().iter().for_each(warn);

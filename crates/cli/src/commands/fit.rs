@@ -1,40 +1,31 @@
 //! `clp fit`.
 
-use std::path::PathBuf;
+use std::{
+    path::PathBuf,
+    sync::{
+        Mutex,
+        atomic::{AtomicU64, Ordering},
+    },
+};
 
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
-use clp_backtest::{Aim, Assumptions, CANDIDATES, Candidate, History, Outcome, Search, backtest};
-use clp_client::{
-    input::{number::parse_fraction, pool_file::PoolFile, text},
-    pool::{PoolState, curve_id},
+use clp_backtest::{
+    Aim, Candidate, History, Outcome,
+    report::{check_scale, day, fields, pool_of},
+    study::{Findings, Motion, Study, Template, Trial},
 };
+use clp_client::input::{number::parse_fraction, pool_file::MAX_FILE_BYTES, text};
 use clp_math::CurveKind;
-use indicatif::ProgressBar;
-use serde_json::json;
+use clp_pool::figures::grouped;
+use clp_prices::Prices;
+use serde_json::{Value, json};
 
-use clp_backtest::report::{check_scale, fields, pool_of};
+use super::backtest::{Market, compare, warn_of_rates};
+use crate::output::{Pace, float, note, printable, rounded, say, table, warn, write_atomically};
 
-use super::backtest::{Market, compare};
-use crate::output::{float, printable, rounded, say, write_atomically};
-
-/// The keys that a fit writes anew.
-const FITTED_KEYS: [&str; 12] = [
-    "curve",
-    "fee",
-    "min_price",
-    "max_price",
-    "peak_price",
-    "stretch",
-    "c",
-    "s",
-    "sqrt_alpha",
-    "sqrt_beta",
-    "root3_alpha",
-    "deposit",
-];
-
-const LEAST_ROWS: usize = 10;
+/// A history with more rows than this takes long enough to say that the work has begun.
+const MANY_ROWS: usize = 20_000;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Target {
@@ -42,6 +33,14 @@ enum Target {
     Return,
     /// The average depth at the market's price
     Depth,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Pair {
+    /// The price comes back to one level, so a pool stays where it is
+    Pegged,
+    /// It does not, so a pool is placed at the price of its launch
+    Drifting,
 }
 
 /// Search for the range, peak and stretch that suit a price history, and write a pool file
@@ -62,9 +61,12 @@ pub struct Fit {
     /// The least share of the time in range
     #[arg(long, value_name = "SHARE", default_value = "95%", value_parser = share)]
     min_in_range: f64,
-    /// The share of the rows to fit on. The later rest is only reported on
+    /// The share of the time on which the judged shape is fitted. The later rest judges it, and the written pool is fitted on all
     #[arg(long, value_name = "SHARE", default_value = "70%", value_parser = share)]
     fit_on: f64,
+    /// How the price moves [default: as the history shows]
+    #[arg(long)]
+    pair: Option<Pair>,
     /// Search the swap fee too, from 0.001% to 1%
     #[arg(long)]
     fit_fee: bool,
@@ -82,175 +84,187 @@ fn share(text: &str) -> Result<f64> {
     Some(float(parse_fraction(text)?)).filter(|&share| share <= 1.0).context("the most is 100%")
 }
 
-/// The pool file that a fit starts from.
-struct Template {
-    text: String,
-    state: PoolState,
-    rates: [f64; 3],
-    budget: f64,
-}
-
-impl Template {
-    /// Its text with a candidate's parameters, and deposits for a row's prices.
-    fn text_for(&self, candidate: &Candidate, history: &History, row: usize) -> String {
-        let Candidate { kind, range: [low, high], peak, stretch, fee } = *candidate;
-        let values = [
-            ("fee", fee),
-            ("min_price", low),
-            ("max_price", high),
-            ("peak_price", peak),
-            ("stretch", stretch),
-        ];
-        let count = match kind {
-            CurveKind::Eclp => 5,
-            CurveKind::Clp2 => 3,
-            CurveKind::Clp3 => 2,
-        };
-        let mut fitted = format!("curve = \"{}\"\n", curve_id(kind));
-        fitted.extend(values[..count].iter().map(|(key, value)| format!("{key} = \"{value}\"\n")));
-        let deposits = candidate.shape().deposits(self.budget, self.rates, history, row);
-        let mut deposits = deposits.into_iter().zip(&self.state.order).map(|(amount, &index)| {
-            format!("deposit = \"{amount:.*}\"\n", usize::from(self.state.assets[index].decimals).min(12))
-        });
-        let (mut text, mut fitted) = (String::new(), Some(fitted + "\n"));
-        for line in self.text.lines() {
-            let key = line
-                .split(['=', '#'])
-                .next()
-                .unwrap_or_default()
-                .replace([' ', '\t', '"', '\''], "")
-                .to_lowercase();
-            // The old comments may describe the old parameters.
-            if FITTED_KEYS.contains(&key.as_str())
-                || line.trim_start().starts_with('#')
-                || line.trim().is_empty() && text.ends_with("\n\n")
-            {
-                continue;
-            }
-            text.extend(fitted.take_if(|_| key.starts_with('[')));
-            text += &format!("{line}\n");
-            text.extend((key == "[[tokens]]").then(|| deposits.next()).flatten());
-        }
-        text
-    }
-
-    /// How a candidate does on some rows, with the pool's own arithmetic.
-    fn run(&self, candidate: &Candidate, history: &History, assumptions: Assumptions) -> Result<Outcome> {
-        let file = PoolFile::parse(&self.text_for(candidate, history, 0))
-            .context("cannot write the fitted pool from this file")?;
-        let state = file.state()?;
-        state.require_funded().context("the budget is too small")?;
-        Ok(backtest(&pool_of(&state), history, assumptions, |_| {})?.0)
-    }
-}
-
 impl Fit {
     pub fn run(self) -> Result<()> {
         ensure!(self.force || !self.output.exists(), "{} exists; --force replaces it", self.output.display());
-        let state = PoolFile::load(&self.pool)?.state()?;
-        state.require_funded().context("the file's deposits give the budget")?;
-        let (pool, (prices, assumptions)) = (pool_of(&state), self.market.load()?);
-        let (history, rows) = (prices.history(), prices.history().prices.len());
-        check_scale(&pool, &history, crate::output::warn)?;
-        let split = (rows as f64 * self.fit_on) as usize;
-        ensure!(
-            split.min(rows - split) >= LEAST_ROWS,
-            "of the {rows} rows, the fitted part and the later part each need {LEAST_ROWS}; see --fit-on"
-        );
-        let (earlier, later) = (history.part(0..split), history.part(split..rows));
-        let budget = backtest(&pool, &history.part(0..1), assumptions, |_| {})?.0.start_value;
-        let template =
-            Template { text: text::read(&self.pool, 64 << 10)?, rates: pool.rates(), budget, state };
-
-        let (aim, fee) = (
-            if matches!(self.aim, Target::Return) { Aim::Return } else { Aim::Depth },
-            (!self.fit_fee).then(|| float(pool.swap_fee)),
-        );
-        let search = Search {
-            kind: pool.params.kind(),
-            history: earlier,
-            rates: template.rates,
-            budget,
-            fee,
-            aim,
-            least_in_range: self.min_in_range,
+        let template = Template::parse(&text::read(&self.pool, MAX_FILE_BYTES)?)
+            .with_context(|| self.pool.display().to_string())?;
+        let (prices, assumptions) = self.market.load()?;
+        let history = prices.history();
+        warn_of_rates(&template.state, &prices);
+        check_scale(&pool_of(&template.state), &history, warn)?;
+        let study = Study {
+            history,
             assumptions,
+            aim: if matches!(self.aim, Target::Return) { Aim::Return } else { Aim::Depth },
+            least_in_range: self.min_in_range,
+            fit_on: self.fit_on,
+            fits_fee: self.fit_fee,
+            motion: self
+                .pair
+                .map(|pair| if matches!(pair, Pair::Pegged) { Motion::Pegged } else { Motion::Drifting }),
+            seed: self.seed,
         };
-        let bar = ProgressBar::new(CANDIDATES);
-        let best = search.fit(self.seed, || bar.inc(1)).context("the search failed")?;
-        bar.finish_and_clear();
-        let (fitted, unseen) =
-            (template.run(&best, &earlier, assumptions)?, template.run(&best, &later, assumptions)?);
-        ensure!(
-            fitted.time_in_range >= self.min_in_range - 1e-9,
-            "no pool of this curve is in range for long enough; lower --min-in-range"
-        );
-        let is_eclp = best.kind == CurveKind::Eclp;
-        let plain = is_eclp
-            .then(|| template.run(&Candidate { kind: CurveKind::Clp2, ..best }, &later, assumptions))
-            .transpose()?;
-
-        let doubts = [
-            (unseen.time_in_range < self.min_in_range, "it was in range for less time than was asked"),
-            (
-                plain.is_some_and(|plain| search.score(&unseen) < search.score(&plain)),
-                "a plain 2-CLP of the same range did better",
-            ),
-            (
-                aim == Aim::Depth && unseen.depth < fitted.depth / 2.0,
-                "its depth was less than half of the fitted one",
-            ),
-            (aim == Aim::Return && unseen.against_holding() < 0.0, "holding did better"),
-        ];
-        let doubts: Vec<&str> = doubts.into_iter().filter(|doubt| doubt.0).map(|doubt| doubt.1).collect();
-        let text = template.text_for(&best, &history, rows - 1);
-        PoolFile::parse(&text)?;
-        write_atomically(&self.output, text.as_bytes())?;
+        if history.times.len() > MANY_ROWS {
+            note(format!("fitting {} rows", history.times.len()));
+        }
+        let (pace, tried) = (Mutex::new(Pace::default()), AtomicU64::new(0));
+        let found = study.run(&template, || {
+            let count = tried.fetch_add(1, Ordering::Relaxed);
+            _ = pace.try_lock().map(|mut pace| pace.tell(|| format!("{count} candidates tried")));
+        })?;
+        write_atomically(&self.output, found.text.as_bytes())?;
         if self.json {
-            return say(json!({
-                "file": self.output,
-                "min_price": best.range[0],
-                "max_price": best.range[1],
-                "peak_price": is_eclp.then_some(best.peak),
-                "stretch": is_eclp.then_some(best.stretch),
-                "fee": best.fee,
-                "limits": search.limits(),
-                "fitted_rows": split,
-                "fitted_part": fields(&fitted),
-                "later_part": fields(&unseen),
-                "later_part_2clp": plain.as_ref().map(fields),
-                "carried_over": doubts.is_empty(),
-                "doubts": doubts,
-                "reading": prices.reading,
-                "assumption": self.market.caveat(),
-            }));
+            say(self.to_json(&found, &prices))
+        } else {
+            say(self.to_text(&found, &prices, &template))
         }
-        let shape =
-            if is_eclp { format!(", peak {}, stretch {}", best.peak, best.stretch) } else { String::new() };
-        say(printable(&format!("Fitted on the first {split} of {rows} rows, with {}.", prices.reading)))?;
-        say(format!(
-            "Range {} to {}{shape}, fee {}%.\n",
-            best.range[0],
-            rounded(best.range[1], 8),
-            rounded(100.0 * best.fee, 6)
-        ))?;
-        let outcomes: Vec<_> = [("later part", unseen)]
-            .into_iter()
-            .chain(plain.map(|plain| ("as a 2-CLP", plain)))
-            .chain([("fitted part", fitted)])
-            .collect();
-        say(format!("{}\n", compare(&outcomes)))?;
-        match doubts.is_empty() {
-            true => say("The fit carried over to the later part.")?,
-            false => say(format!("The fit did NOT carry over to the later part: {}.", doubts.join("; ")))?,
-        }
-        say(
-            "The fitted part is what the search saw, so it is no forecast. The later part is only one sample.",
-        )?;
-        say(format!(
-            "{}\nWrote {}, with deposits for the last price.",
-            self.market.caveat(),
-            self.output.display()
-        ))
     }
+
+    fn to_json(&self, found: &Findings, prices: &Prices) -> Value {
+        let (times, mut json) = (prices.history().times, shape_json(&found.written));
+        let window = |Trial { rows, fit, input, plain, .. }: &Trial| {
+            let (start, end) = (times[rows.start], times[rows.end - 1]);
+            json!({ "start": start, "end": end, "rows": rows.len(), "fit": fields(fit), "input": fields(input), "2clp": plain.as_ref().map(fields) })
+        };
+        let more = [
+            ("file", json!(self.output)),
+            ("limits", json!(found.limits)),
+            ("pair", json!(if found.motion == Motion::Pegged { "pegged" } else { "drifting" })),
+            ("judged", shape_json(&found.judged)),
+            ("fitted_rows", json!(found.fitted_part.rows.len())),
+            ("fitted_part", fields(&found.fitted_part.fit)),
+            ("fitted_part_input", fields(&found.fitted_part.input)),
+            ("later_part", fields(&found.later_part.fit)),
+            ("later_part_input", fields(&found.later_part.input)),
+            ("later_part_2clp", json!(found.later_part.plain.as_ref().map(fields))),
+            ("all_rows", fields(&found.all_rows.fit)),
+            ("all_rows_input", fields(&found.all_rows.input)),
+            ("windows", found.windows.iter().map(window).collect()),
+            ("beat_input", json!(found.beat_input)),
+            ("carried_over", json!(found.doubts.is_empty())),
+            ("doubts", json!(found.doubts)),
+            ("notes", json!(found.notes)),
+            ("reading", json!(prices.reading)),
+            ("assumption", json!(self.market.caveat())),
+        ];
+        more.into_iter().for_each(|(key, value)| json[key] = value);
+        json
+    }
+
+    fn to_text(&self, found: &Findings, prices: &Prices, template: &Template) -> String {
+        let (history, later, fitted) = (prices.history(), &found.later_part, &found.fitted_part);
+        let verdict = match (found.beat_input, &found.doubts[..]) {
+            (false, doubts) => format!(
+                "The fit did NOT beat the input pool on rows that it had not seen, so consider keeping the input.\nIt did NOT carry over: {}.",
+                doubts.join("; ")
+            ),
+            (true, []) => {
+                "The fit beat the input pool on rows that it had not seen, and carried over.".to_owned()
+            }
+            (true, doubts) => format!(
+                "The fit beat the input pool on rows that it had not seen, but did NOT carry over: {}.",
+                doubts.join("; ")
+            ),
+        };
+        let motion = match found.motion {
+            Motion::Pegged => "The pair is taken as pegged, so each pool stays where it is.",
+            Motion::Drifting => {
+                "The pair is taken to drift, so each pool, the input too, is placed anew at each window's first price."
+            }
+        };
+        let (rows, unit) = (history.times.len(), template.state.assets[template.state.order[1]].name());
+        let mut outcomes = vec![("later: fit", later.fit), ("input", later.input)];
+        outcomes.extend(later.plain.map(|plain| ("2-CLP", plain)));
+        outcomes.extend([("fitted part: fit", fitted.fit), ("input", fitted.input)]);
+        let is_rated = template.state.tokens.iter().any(|token| token.has_rate()) || history.rates.is_some();
+        let last = history.curve_prices_at(rows - 1, pool_of(&template.state).rates());
+        let after_rates = if is_rated {
+            format!(" ({} after rates, as the range is)", rounded(last[0] / last[1], 8))
+        } else {
+            String::new()
+        };
+        [
+            verdict + "\n",
+            printable(&format!(
+                "{rows} rows over {} days, with {}. Amounts are in {unit}.",
+                rounded(day(&history, rows - 1), 4),
+                prices.reading
+            )),
+            motion.to_owned(),
+            format!(
+                "The judged shape was fitted on the first {} rows: {}.\n",
+                fitted.rows.len(),
+                describe(&found.judged)
+            ),
+            windows_table(&found.windows, &history) + "\n",
+            "The later windows' average, and the fitted part:".to_owned(),
+            compare(&outcomes) + "\n",
+            "The fitted part is what the search saw, so it is no forecast. The later windows are few."
+                .to_owned(),
+            self.market.caveat().to_owned() + "\n",
+            format!("Fitted again on all rows: {}.", describe(&found.written)),
+            format!(
+                "On those it has {}, and the input {}.",
+                brief(&found.all_rows.fit),
+                brief(&found.all_rows.input)
+            ),
+        ]
+        .into_iter()
+        .chain(found.notes.iter().cloned())
+        .chain([format!(
+            "Wrote {}, with deposits for the last price, {}{after_rates}.",
+            self.output.display(),
+            rounded(history.prices[rows - 1], 8)
+        )])
+        .collect::<Vec<_>>()
+        .join("\n")
+    }
+}
+
+fn shape_json(shape: &Candidate) -> Value {
+    let is_eclp = shape.kind == CurveKind::Eclp;
+    json!({
+        "min_price": shape.range[0],
+        "max_price": shape.range[1],
+        "peak_price": is_eclp.then_some(shape.peak),
+        "stretch": is_eclp.then_some(shape.stretch),
+        "fee": shape.fee,
+    })
+}
+
+fn describe(&Candidate { kind, range, peak, stretch, fee }: &Candidate) -> String {
+    let shape =
+        if kind == CurveKind::Eclp { format!(", peak {peak}, stretch {stretch}") } else { String::new() };
+    format!("range {} to {}{shape}, fee {}%", range[0], rounded(range[1], 8), rounded(100.0 * fee, 6))
+}
+
+fn brief(outcome: &Outcome) -> String {
+    let [in_range, gain] =
+        [outcome.time_in_range, outcome.against_holding()].map(|share| rounded(100.0 * share, 3));
+    format!("a depth of {} ({in_range}% in range, {gain}% against holding)", grouped(outcome.depth, 4))
+}
+
+/// A row for each pool in each window.
+fn windows_table(windows: &[Trial], history: &History) -> String {
+    let mut rows = Vec::new();
+    for window in windows {
+        let [first, last] = [window.rows.start, window.rows.end - 1].map(|row| rounded(day(history, row), 4));
+        let mut days = Some(format!("{first} to {last}"));
+        let mut add = |name: &str, outcome: &Outcome| {
+            let [in_range, gain] = [outcome.time_in_range, outcome.against_holding()]
+                .map(|share| rounded(100.0 * share, 3) + "%");
+            rows.push(vec![
+                days.take().unwrap_or_default(),
+                name.to_owned(),
+                grouped(outcome.depth, 4),
+                in_range,
+                gain,
+            ]);
+        };
+        add("fit", &window.fit);
+        add("input", &window.input);
+        window.plain.iter().for_each(|plain| add("2-CLP", plain));
+    }
+    table(&["unseen days", "pool", "depth, for 1%", "in range", "against holding"], &rows)
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clp_backtest::Shape;
 use clp_math::{Curve, EclpParams, Params, Rounding, Swap, SwapKind, U256, analytics::Model};
 use clp_pool::figures::float;
-use clp_pool::{input::pool_file::PoolFile, show::units, state::PoolState};
+use clp_pool::{design::Doubt, input::pool_file::PoolFile, show::units, state::PoolState};
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 
@@ -33,11 +33,13 @@ impl Design {
     pub fn new(form: &str) -> Result<Self, JsValue> {
         let form: Form = serde_json::from_str(form).map_err(|error| Problems::of("form", error))?;
         let (file, warnings) = form.file()?;
-        Ok(Self::of_file(&file, &warnings).map_err(|error| Problems::of("budget", error))?)
+        Ok(Self::of_file(&form, &file, warnings).map_err(|error| Problems::of("budget", error))?)
     }
 
-    fn of_file(file: &str, warnings: &[String]) -> Result<Self> {
+    fn of_file(form: &Form, file: &str, mut doubts: Vec<Doubt>) -> Result<Self> {
         let state = PoolFile::parse(file)?.state()?;
+        doubts.extend(form.doubt_of_rates(&state));
+        let better = |doubt: &Doubt| doubt.better.iter().cloned().collect::<serde_json::Value>();
         let (order, scaled) = (&state.order, state.scaled_balances()?);
         let pair @ [first, last] = [order[0], order[order.len() - 1]];
         let shape = Shape::of(&state.params, first > last);
@@ -61,7 +63,9 @@ impl Design {
         let summary = json!({
             "file": file,
             "name": state.name,
-            "warnings": warnings,
+            "warnings": doubts.iter().map(|doubt| &doubt.text).collect::<Vec<_>>(),
+            "better": doubts.iter().map(better).collect::<Vec<_>>(),
+            "rate": state.is_rated(first, last).then(|| float(state.tokens[first].rate()) / float(state.tokens[last].rate())),
             "deposits": order.iter().map(deposit).collect::<Vec<_>>(),
             "price": float(state.curve.spot_price(&scaled, first, last)?),
             "range": range,

@@ -2,7 +2,9 @@
 
 use anyhow::{Result, ensure};
 use clp_math::{CurveKind, Error, Token};
-use clp_pool::design::{Draft, Entry};
+use clp_pool::design::{Doubt, Draft, Entry};
+use clp_pool::figures::{float, rounded};
+use clp_pool::state::PoolState;
 use clp_pool::{
     Address, ErrorKind, U256,
     input::{
@@ -10,7 +12,7 @@ use clp_pool::{
         number::{parse_address, parse_fixed, parse_fraction, parse_integer},
         pool_file::parse_text,
     },
-    network::EXAMPLE_TOKENS,
+    network,
     venue::VenueKind,
 };
 use serde::{Deserialize, Serialize};
@@ -64,7 +66,7 @@ pub fn known_tokens() -> String {
         decimals: decimals.to_string(),
         ..TokenForm::default()
     };
-    serde_json::json!(EXAMPLE_TOKENS.map(form)).to_string()
+    serde_json::json!(network::known_tokens().map(form).collect::<Vec<_>>()).to_string()
 }
 
 impl TokenForm {
@@ -89,12 +91,13 @@ impl TokenForm {
 
 impl Form {
     /// The pool file's text, and what is doubtful in it.
-    pub fn file(&self) -> Result<(String, Vec<String>), Problems> {
+    pub fn file(&self) -> Result<(String, Vec<Doubt>), Problems> {
         let mut draft = self.draft()?;
         let opened =
             Some(&self.source).filter(|source| !source.is_empty()).map(|source| Opened::parse(source));
         let opened = opened.transpose().map_err(|error| Problems::of("source", error))?;
         let mut warnings = draft.doubts();
+        let centred = self.centred(&draft);
         if let Some(opened) = &opened {
             opened.restore(self, &mut draft);
         }
@@ -104,11 +107,31 @@ impl Form {
             (Some(opened), Some(_)) if opened.form.normal() == self.normal() => self.source.clone(),
             (_, Some(deposits)) => draft.text(&deposits),
             (_, None) => {
-                let deposits = draft.deposits(&empty, |warning| warnings.push(warning));
+                let deposits = draft.deposits(&empty, |text| warnings.push(Doubt { text, better: centred }));
                 draft.text(&deposits.map_err(|error| Problems::of("budget", error))?)
             }
         };
         Ok((text, warnings))
+    }
+
+    /// The values that move the range's middle to the price now. A 3-CLP's cannot move.
+    fn centred(&self, draft: &Draft) -> Vec<(&'static str, String)> {
+        let middle =
+            draft.number("min_price").zip(draft.number("max_price")).map(|(low, high)| (low * high).sqrt());
+        middle.map(|middle| draft.moved(float(draft.price[0]) / middle)).unwrap_or_default()
+    }
+
+    /// A doubt if the prices of a rated pool look like a market's.
+    pub fn doubt_of_rates(&self, state: &PoolState) -> Option<Doubt> {
+        let (text, draft) = (state.doubt_of_rates()?, self.draft().ok()?);
+        let [first, last] = [state.order[0], state.unit()].map(|index| float(state.tokens[index].rate()));
+        let price = ("price", rounded(float(draft.price[0]) * last / first, 10));
+        let better = if state.order.len() == 2 {
+            [draft.moved(last / first), vec![price]].concat()
+        } else {
+            Vec::new()
+        };
+        Some(Doubt { text, better })
     }
 
     /// The form without the fields that its curve ignores.

@@ -85,7 +85,7 @@ impl Opened {
         };
         let state = file.state().ok().filter(|state| describe_deposit(state, &mut form).is_ok());
 
-        let mut other: Vec<_> = ["chain", "salt", "guarded"]
+        let mut other: Vec<_> = ["chain", "salt", "guarded", "stylus"]
             .into_iter()
             .filter_map(|key| Some((key.to_owned(), typed(key)?)))
             .collect();
