@@ -1,13 +1,12 @@
-//! `clp backtest` and `clp fit`.
+//! `clp backtest`.
 
-use clp_backtest::{Aim, Assumptions, History, Pool, Search};
+use clp_backtest::{Assumptions, History, Pool};
 use clp_client::locate::Location;
-use clp_math::CurveKind;
 
 use crate::harness::*;
 
 /// A walk around a price of one, a row each hour.
-fn walk(rows: usize) -> Vec<(u64, f64)> {
+pub fn walk(rows: usize) -> Vec<(u64, f64)> {
     let (mut rng, mut price) = (fastrand::Rng::with_seed(3), 1.0);
     (0..rows as u64)
         .map(|row| {
@@ -17,13 +16,8 @@ fn walk(rows: usize) -> Vec<(u64, f64)> {
         .collect()
 }
 
-fn lines(rows: &[(u64, f64)], line: impl Fn(u64, f64) -> String) -> String {
+pub fn lines(rows: &[(u64, f64)], line: impl Fn(u64, f64) -> String) -> String {
     rows.iter().map(|&(time, price)| line(time, price) + "\n").collect()
-}
-
-fn written(time: u64, form: &str) -> String {
-    let (day, hour) = (15 + (time - 1_700_006_400) / 86_400, time % 86_400 / 3600);
-    form.replace("DD", &day.to_string()).replace("HH", &format!("{hour:02}"))
 }
 
 #[test]
@@ -101,97 +95,6 @@ fn a_backtests_swaps_end_at_the_same_balances_on_the_real_vault() {
 }
 
 #[test]
-fn every_form_of_a_price_file_gives_the_same_result() {
-    let (desk, rows) = (Desk::new(), walk(200));
-    let newest_first: Vec<_> = rows.iter().rev().copied().collect();
-    let forms = [
-        lines(&rows, |time, price| format!("{time},{price}")),
-        "snapped_at,price,market_cap,total_volume\n".to_owned()
-            + &lines(&rows, |time, price| {
-                format!("{},{price},2500000000,1700000000.5", written(time, "2023-11-DD HH:00:00 UTC"))
-            }),
-        "Date,Open,High,Low,Close,Adj Close,Volume\r\n".to_owned()
-            + &lines(&newest_first, |time, price| {
-                format!(
-                    "{},1,2,0.5,{price},1,9\r\n{},,,,,,\r",
-                    written(time, "2023-11-DD HH:00:00+00:00"),
-                    written(time, "2023-11-DD HH:30:00+00:00")
-                )
-            }),
-        lines(&rows, |time, price| {
-            format!(
-                "{},1,2,0.5,{price},7,{},8,9,1,2,0",
-                time * if time % 86_400 == 0 { 1000 } else { 1_000_000 },
-                time * 1000 + 59_999
-            )
-        }),
-        "\u{feff}Kurse; täglich\n\nZeit;Kurs\n".to_owned()
-            + &lines(&rows, |time, price| {
-                format!(
-                    "{};{}\n;",
-                    written(time, "DD.11.2023 HH:00"),
-                    format!("{price:.7}").replace('.', ",")
-                )
-            }),
-        "# a comment\nwhen\tUSDC\n".to_owned()
-            + &lines(&rows, |time, price| format!("{}\t{price}", written(time, "11/DD/2023 HH:00"))),
-    ];
-    let results = forms.map(|form| {
-        desk.write("prices.csv", form);
-        desk.json(&format!("backtest {ECLP} {CLP2} --prices prices.csv"))["pools"].clone()
-    });
-    assert!(
-        results[0][1]["fees"].as_f64().unwrap() > 0.0 && results.iter().all(|result| *result == results[0]),
-        "{results:?}"
-    );
-}
-
-#[test]
-fn a_bad_price_file_is_refused_with_its_cause_and_line() {
-    let desk = Desk::new();
-    let cases = [
-        (
-            "t,p\r\n2024-01-01,1\r\n2024-01-02,1\r\n2024-01-02,1\r\n2024-01-03,1\r\n",
-            "line 4 repeats the time of line 3",
-        ),
-        ("2024-01-01,1\n2024-01-02,0\n", "line 2: the price is 0"),
-        ("2024-01-01,1\n2024-01-02,-1\n", "line 2: the price is -1"),
-        ("2024-01-01,1\n2024-01-02,1x\n", "line 2, column 2"),
-        ("2024-01-01,1\n2024-02-30,1\n", "line 2: \"2024-02-30\" is not a time"),
-        ("t,p\n01/02/2024,1\n01/03/2024,1\n", "line 2: the dates are ambiguous"),
-        ("t,p\n2024-01-01,1\n", "line 2 is the only row"),
-        ("t,a,b\n2024-01-01,1,1\n2024-01-02,1,1\n", "a, b. Name one with --column"),
-        ("2024-01-01,100000000\n2024-01-02,100000000\n", "Check --scale"),
-        ("", "no line has both"),
-    ];
-    desk.write("prices.csv", "t,p\n2024-01-01,1\n2024-01-03,1\n\n2024-01-02,1\n2024-01-04,1\n");
-    assert!(
-        desk.warning(&format!("backtest {ECLP} --prices prices.csv"))
-            .contains("line 5 is out of order with line 3")
-    );
-    for (text, cause) in cases {
-        desk.write("prices.csv", text);
-        desk.refuses(&format!("backtest {ECLP} --prices prices.csv"), cause);
-    }
-    desk.write("prices.csv", "2024-01-01,0.0003\n2024-01-02,0.0003\n2024-01-03,0.0009\n2024-01-04,\n2024-03-01,0.0003\n2024-03-02,0.0003\n");
-    let command = "backtest eclp-eth-usdc-uniswap.toml --prices prices.csv";
-    desk.refuses(command, "try --invert");
-    let warnings = desk.warning(&format!("{command} --invert --csv steps.csv --plot steps.svg"));
-    assert!(
-        ["outliers; the first is at line 3", "left out; the first is line 4", "ends at line 5"]
-            .iter()
-            .all(|warning| warnings.contains(warning)),
-        "{warnings}"
-    );
-    assert!(
-        desk.read("steps.csv").lines().count() == 6
-            && desk.read("steps.svg").contains("Value against holding")
-    );
-    std::fs::File::create(desk.path("prices.csv")).unwrap().set_len((1 << 30) + 1).unwrap();
-    desk.refuses(command, "limit of 1 GiB");
-}
-
-#[test]
 fn volume_adds_the_pools_share_and_a_rate_follows_the_price() {
     let (desk, rows) = (Desk::new(), walk(50));
     desk.write(
@@ -213,73 +116,26 @@ fn volume_adds_the_pools_share_and_a_rate_follows_the_price() {
 }
 
 #[test]
-fn a_fitted_file_deploys_and_a_fit_that_does_not_carry_over_says_so() {
-    let (desk, rows) = (Desk::with_pools(&[]), walk(600));
-    desk.write("prices.csv", lines(&rows, |time, price| format!("{time},{price}")));
-    for pool in [ECLP, CLP2, CLP3] {
-        let fit = desk
-            .json(&format!("fit {pool} --prices prices.csv --min-in-range 90% --fit-fee -o fitted-{pool}"));
-        assert!(fit["fitted_part"]["time_in_range"].as_f64().unwrap() >= 0.9);
-        desk.ok(&format!("deploy fitted-{pool} --dev-account --yes"));
-    }
-    desk.refuses(&format!("fit {ECLP} --prices prices.csv -o fitted-{ECLP}"), "exists");
-    desk.write(
-        "prices.csv",
-        lines(&rows, |time, price| {
-            format!("{time},{}", if time > rows[450].0 { price - 0.02 } else { price })
-        }),
-    );
-    assert!(desk.ok(&format!("fit {ECLP} --prices prices.csv -o other.toml")).contains("did NOT carry over"));
-}
-
-#[test]
-fn on_real_histories_the_fit_beats_two_thousand_random_candidates() {
-    let (desk, Some(vectors)) = (Desk::new(), clp_oracle::shared_file("vectors/backtests.jsonl")) else {
-        return;
+fn pools_are_compared_from_the_same_start() {
+    let desk = Desk::new();
+    desk.add("reports/prices");
+    desk.edit("pool.toml", "other.toml", "deposit = \"300\"", "deposit = \"30\"");
+    desk.write("prices.csv", "time,close\n2025-01-01,900\n2025-01-02,1100\n");
+    let pools = |options: &str| {
+        desk.json(&format!("backtest pool.toml other.toml --prices prices.csv {options}"))["pools"].clone()
     };
-    for (line, scale) in
-        [(0, 1e-8), (4, 1.0)].map(|(index, scale)| (clp_oracle::json_lines(&vectors).remove(index), scale))
-    {
-        let text = clp_oracle::shared_file(&format!("prices/{}", line["prices"].as_str().unwrap())).unwrap();
-        desk.write("pool.toml", line["pool"].as_str().unwrap());
-        desk.write("prices.csv", &text);
-        let options =
-            format!("--prices prices.csv --column {} --scale {scale}", line["options"][1].as_str().unwrap());
-        desk.ok(&format!("backtest pool.toml {options} --csv steps.csv"));
-        let column = |index: usize| {
-            desk.read("steps.csv")
-                .lines()
-                .skip(1)
-                .map(|row| row.split(',').nth(index).unwrap().parse().unwrap())
-                .collect::<Vec<f64>>()
-        };
-        let (times, prices) = (column(1), column(2));
-        for (aim, name, key) in [(Aim::Return, "return", "against_holding"), (Aim::Depth, "depth", "depth")] {
-            let fit = desk.json(&format!("fit pool.toml {options} --aim {name} -o fitted.toml --force"));
-            let history = History { times: &times, prices: &prices, ..History::default() }
-                .part(0..fit["fitted_rows"].as_u64().unwrap() as usize);
-            let (budget, fee) = (fit["fitted_part"]["start_value"].as_f64().unwrap(), fit["fee"].as_f64());
-            let search = Search {
-                kind: CurveKind::Eclp,
-                history,
-                rates: [1.0; 3],
-                budget,
-                fee,
-                aim,
-                least_in_range: 0.95,
-                assumptions: Assumptions::default(),
-            };
-            let (mut rng, limits) = (fastrand::Rng::with_seed(4), search.limits());
-            let random = (0..2000).map(|_| {
-                search
-                    .estimate(&search.candidate(limits.map(|[low, high]| low * (high / low).powf(rng.f64()))))
-            });
-            let best = random
-                .filter(|outcome| outcome.time_in_range >= 0.95)
-                .map(|outcome| search.score(&outcome))
-                .reduce(f64::max)
-                .unwrap();
-            assert!(fit["fitted_part"][key].as_f64().unwrap() >= best, "{name}: {fit} against {best}");
-        }
+    let figure = |pool: &Value, key: &str| pool[key].as_f64().unwrap();
+    // A 2-CLP of 800 to 1,250 holds L (1/√p − 1/√1250) and L (√p − √800).
+    let held = |price: f64| (1.0 / 30.0 - 1.0 / 1250_f64.sqrt()) * price + 30.0 - 800_f64.sqrt();
+    for pool in [pools(""), pools("--start market")].iter().flat_map(|pools| pools.as_array().unwrap()) {
+        assert!((figure(pool, "start_value") / 570_000.0 - 1.0).abs() < 1e-9);
+        assert!((figure(pool, "hold_value") / 570_000.0 - held(1100.0) / held(900.0)).abs() < 1e-9);
     }
+    assert_eq!(figure(&pools("--start deposits")[1], "start_value"), 327_000.0);
+    assert!(desk.warning("backtest pool.toml --prices prices.csv").contains("for another price"));
+    assert_eq!(desk.warning("backtest pool.toml --prices prices.csv --start market"), "");
+    assert!(!desk.ok("backtest pool.toml --prices prices.csv").contains("a year"));
+    desk.write("prices.csv", "time,close\n2025-01-01,1000\n2025-03-02,1100\n");
+    assert_eq!(desk.warning("backtest pool.toml --prices prices.csv"), "");
+    assert!(desk.ok("backtest pool.toml --prices prices.csv").contains("a year"));
 }
