@@ -3,31 +3,51 @@
 import type { Backtest, MarketOptions } from "stylus-clp/design";
 import { Chart } from "./chart.js";
 import { fillList, fillTable, find, showProblems } from "./dom.js";
-import { long } from "./numbers.js";
+import { type Span, date, shown as figure } from "./numbers.js";
 import type { Shown } from "./results.js";
 import type { Answer, Job } from "./worker.js";
 
 const form = find<HTMLFormElement>("#market");
 
 function readOptions(): MarketOptions {
-  const inputs = [...form.querySelectorAll<HTMLInputElement>("input[name]")];
+  const inputs = [...form.querySelectorAll<HTMLInputElement>("[name]")];
   return Object.fromEntries(
     inputs.map(({ name, type, checked, value }) => [name, type === "checkbox" ? checked : value]),
   );
 }
 
+/** Offers a file's columns in each list of them. */
+function offerColumns(names: string[]): void {
+  for (const list of form.querySelectorAll<HTMLSelectElement>(".columns")) {
+    const offered = [...list.options].slice(1).map((option) => option.value);
+    if (JSON.stringify(offered) === JSON.stringify(names)) continue;
+    list.length = 1;
+    list.append(...names.map((name) => new Option(name, name)));
+  }
+}
+
+/** The prices, and as much of the band as does not flatten them. */
+function spanOf({ points, band }: Backtest): Span {
+  const prices = points.map(([, price]) => price);
+  const [low, high] = [Math.min(...prices), Math.max(...prices)];
+  const reach = Math.max(high - low, 1e-4 * high);
+  const edges = band.flat().map((edge) => Math.min(Math.max(edge, low - reach), high + reach));
+  return [Math.max(Math.min(low, ...edges) - reach / 10, 0), Math.max(high, ...edges) + reach / 10];
+}
+
 /** Messages name `clp`'s options, and here those are fields. */
 function inPageTerms(message: string): string {
-  return message.replaceAll(/--([a-z-]+)/g, (option, name: string) => {
+  return message.replaceAll(/--([a-z-]+)(?: (market|point|comma)\b)?/g, (option, name: string, value?: string) => {
     const label = form.querySelector(`label[for="${name.replaceAll("-", "_")}"]`);
     if (label) find<HTMLDetailsElement>("details", form).open = true;
-    return label ? `“${label.textContent}”` : option;
+    const choice = value && form.querySelector(`option[value="${value}"]`)?.textContent;
+    return label ? `“${label.textContent}${choice ? `: ${choice}` : ""}”` : option;
   });
 }
 
 export class Backtests {
-  readonly #history = new Chart(find("#history"), { x: "days", y: "price", isFineY: true });
-  readonly #gains = new Chart(find("#gains"), { x: "days", y: "percent against holding" });
+  readonly #history = new Chart(find("#history"), { x: "date, in UTC", y: "price", isTime: true, hasBand: true });
+  readonly #gains = new Chart(find("#gains"), { x: "date, in UTC", y: "percent against holding", isTime: true });
   readonly #worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
   #prices: File | undefined;
   #serial = 0;
@@ -46,6 +66,7 @@ export class Backtests {
 
   usePrices(file: File): void {
     [this.#prices, this.#serial] = [file, this.#serial + 1];
+    offerColumns([]);
     find("#drop").textContent = `${file.name}. Drop or choose another file to replace it.`;
     this.#run();
   }
@@ -62,12 +83,15 @@ export class Backtests {
     this.#state = isIdle ? "running" : "outdated";
     find("#replay").ariaBusy = find("#drop").ariaBusy = "true";
     const poolFiles = this.#shown.map(({ design }) => design.summary.file);
-    const job: Job = { prices: this.#prices, serial: this.#serial, options: readOptions(), poolFiles };
+    const start = find<HTMLSelectElement>("#start").value;
+    const startsAtMarket = start ? start === "market" : poolFiles.length > 1;
+    const job: Job = { prices: this.#prices, serial: this.#serial, options: readOptions(), poolFiles, startsAtMarket };
     if (isIdle) this.#worker.postMessage(job, []);
   }
 
   #show(answer: Answer): void {
     const [backtests, labels] = ["backtests" in answer ? answer.backtests : [], this.#shown.map(({ label }) => label)];
+    offerColumns(answer.columns);
     const failures = backtests.flatMap((result, index) =>
       typeof result === "string" ? [`${labels[index]}: ${result}`] : [],
     );
@@ -82,19 +106,26 @@ export class Backtests {
   }
 
   #draw(first: Backtest, results: (Backtest | undefined)[], labels: string[]): void {
-    const { points, rows, reading, unit, assumption } = first;
-    const days = points.map(([day]) => day);
+    const { points, band, rows, reading, unit, start, assumption } = first;
+    const times = points.map(([day]) => first.first_time + 86_400 * day);
+    const [from, to] = [times[0], times.at(-1)].map((time) => date(time ?? 0, false));
     find("#reading").textContent =
-      `${rows} rows over ${long(Number(days.at(-1)?.toPrecision(4)))} days, with ${reading}. Amounts are in ${unit}. ${assumption}`;
+      `${figure(rows)} rows from ${from} to ${to}, with ${reading}. Amounts are in ${unit}. ${start} ${assumption}`;
     fillList(
       find("#replay-warnings"),
       [...new Set(results.flatMap((result) => result?.warnings ?? []))].map(inPageTerms),
     );
-    this.#history.draw(days, [{ label: "market", colour: "#1b2430", values: points.map(([, price]) => price) }]);
+    const colour = `series-${results.indexOf(first)}`;
+    const lines = [
+      { label: "highest price", colour, values: band.map(([, high]) => high) },
+      { label: "lowest price", colour, values: band.map(([low]) => low) },
+      { label: "market", colour: "ink", values: points.map(([, price]) => price) },
+    ];
+    this.#history.draw(times, lines, false, spanOf(first));
     const gains = (result: Backtest | undefined): number[] =>
-      days.map((_, row) => 100 * (result?.points[row]?.[2] ?? NaN));
+      times.map((_, row) => 100 * (result?.points[row]?.[2] ?? NaN));
     this.#gains.draw(
-      days,
+      times,
       results.map((result, index) => ({ label: labels[index] ?? "", values: gains(result) })),
     );
     const columns = [...results.map((result) => result?.pool), first.constant_product];

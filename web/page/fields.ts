@@ -2,6 +2,7 @@
 
 import { type Form, type TokenForm, knownTokens } from "stylus-clp/design";
 import { find, make } from "./dom.js";
+import { roughly } from "./numbers.js";
 
 const KEYS = [
   "name",
@@ -27,12 +28,22 @@ const TOKEN_FIELDS = {
 const TOKEN_KEYS = Object.keys(TOKEN_FIELDS) as (keyof TokenForm)[];
 const PLACES = ["First token", "Second token", "Third token"];
 
+/** The name of every field of a design. */
+export const NAMES = [...KEYS, ...PLACES.flatMap((_, index) => TOKEN_KEYS.map((key) => `tokens.${index}.${key}`))];
+
 export function input(name: string): HTMLInputElement {
   return find(`#design [name="${name}"]`);
 }
 
-function writeToken(index: number, token: TokenForm): void {
+/** About what a field says, or NaN. */
+export function numberIn(name: string): number {
+  return roughly(input(name).value);
+}
+
+export function writeToken(index: number, token: TokenForm): void {
   for (const key of TOKEN_KEYS) input(`tokens.${index}.${key}`).value = token[key] ?? "";
+  // A rate provider sets the price, so it must not stay folded away.
+  if (token.rate || token.rate_provider) input(`tokens.${index}.rate`).closest("details")?.setAttribute("open", "");
 }
 
 /** Adds the tokens' inputs. */

@@ -1,21 +1,24 @@
 // The designer: it turns the form into a design at each change, and shows it beside those that were kept.
 
 import { Design, type Form, FormError, init, knownTokens, openPoolFile } from "stylus-clp/design";
+import { type Opened, readAddress, writeAddress } from "./address.js";
 import { Backtests } from "./backtest.js";
-import { COLOURS } from "./chart.js";
+import { MOST_LINES } from "./chart.js";
 import { find, make, messageOf, onFile, showProblems } from "./dom.js";
-import { arrange, buildTokens, readForm, writeForm } from "./fields.js";
+import { arrange, buildTokens, input, readForm, writeForm } from "./fields.js";
+import { Guide } from "./guide.js";
 import { Results, type Shown } from "./results.js";
-import { Handles, centreRange, connectSliders, placeKnobs } from "./sliders.js";
+import { Handles, centre, connectSliders, placeKnobs, readShape } from "./sliders.js";
 
 /** The package refuses a larger pool file, so no more of one is read. */
 const MOST_READ_BYTES = 1 << 20;
 
 await init(new URL("design_bg.wasm", import.meta.url));
 
-const results = new Results(new Handles((isHeld) => update(isHeld)));
+const guide = new Guide();
+const results = new Results(new Handles((isHeld) => reshape({}, isHeld)), reshape);
 const backtests = new Backtests();
-let opened = { source: "", fileName: "pool.toml" };
+let opened: Opened = { source: "", fileName: "pool.toml" };
 let current: Shown | undefined;
 let kept: Shown[] = [];
 let keptCount = 0;
@@ -31,15 +34,26 @@ function update(isMoving = false): void {
   } catch (error) {
     problems = error instanceof FormError ? error.problems : { curve: messageOf(error) };
   }
+  const demands = guide.problems(form);
+  if (Object.keys(demands).length > 0) problems = { ...problems, ...demands };
   arrange(form);
+  guide.explain(form);
+  if (!isMoving) writeAddress(opened);
   placeKnobs(!isMoving);
   showProblems(find("#design"), problems ?? {});
   find("#outdated").hidden = !problems;
   find<HTMLButtonElement>("#save").disabled = Boolean(problems);
-  find<HTMLButtonElement>("#pin").disabled = Boolean(problems) || kept.length + 1 >= COLOURS.length;
+  find<HTMLButtonElement>("#pin").disabled = Boolean(problems) || kept.length + 1 >= MOST_LINES;
   if (!current) return;
   results.draw([current, ...kept], isMoving);
   backtests.useDesigns([current, ...kept]);
+}
+
+/** The shape has been changed by hand, or is to take these values. */
+function reshape(values: Record<string, string>, isMoving = false): void {
+  for (const [name, value] of Object.entries(values)) input(name).value = value;
+  guide.stopFollowing();
+  update(isMoving);
 }
 
 function useSource(source: string, fileName: string): void {
@@ -52,7 +66,21 @@ function useSource(source: string, fileName: string): void {
 function edit(form: Form, fileName: string): void {
   useSource(form.source ?? "", fileName);
   writeForm(form);
+  guide.accept();
   update();
+}
+
+/** Shows the address's design, and returns whether it has one. */
+function followAddress(): boolean {
+  const file = readAddress();
+  if (!file) return false;
+  try {
+    edit({ ...readForm(), source: file.source }, file.fileName);
+  } catch (error) {
+    edit(readForm(), file.fileName);
+    showProblems(find("header"), { source: `the link’s pool file is left out: ${messageOf(error)}` });
+  }
+  return true;
 }
 
 async function open(file: File): Promise<void> {
@@ -89,12 +117,22 @@ function isSlider(event: Event): boolean {
 
 buildTokens();
 connectSliders();
-find("#design").addEventListener("input", (event) => update(isSlider(event)));
+find("#design").addEventListener("input", (event) => {
+  guide.changed((event.target as HTMLElement).closest<HTMLElement>("[data-field]")?.dataset.field ?? "");
+  update(isSlider(event));
+});
+for (const button of document.querySelectorAll<HTMLElement>("[data-preset]")) {
+  button.addEventListener("click", () => {
+    guide.usePreset(button.dataset.preset ?? "");
+    update();
+  });
+}
+addEventListener("hashchange", followAddress);
 find("#design").addEventListener("change", (event) => isSlider(event) && update());
 find("#save").addEventListener("click", save);
 find("#pin").addEventListener("click", keep);
 find("#centre").addEventListener("click", () => {
-  centreRange();
+  centre(readShape());
   update();
 });
 find("#forget").addEventListener("click", () => {
@@ -113,19 +151,9 @@ addEventListener("drop", (event) => {
   }
 });
 
-edit(
-  {
-    curve: "eclp",
-    venue: "balancer-v2",
-    tokens: knownTokens().slice(0, 3),
-    price: "1",
-    second_price: "1",
-    budget: "500000",
-    min_price: "0.998",
-    max_price: "1.002",
-    peak_price: "1",
-    stretch: "2000",
-    fee: "0.01%",
-  },
-  opened.fileName,
-);
+if (!followAddress()) {
+  const tokens = knownTokens().slice(0, 3);
+  writeForm({ venue: "balancer-v2", tokens, price: "1", second_price: "1", budget: "500000" });
+  guide.usePreset("pegged");
+  reshape({});
+}

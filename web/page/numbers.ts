@@ -1,14 +1,18 @@
 // Rough numbers, for axes and sliders. The design itself is read from the text, by the package.
 
-const SHORT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
-const LONG = new Intl.NumberFormat("en", { maximumSignificantDigits: 8 });
+const FORMAT = new Intl.NumberFormat("en", { maximumSignificantDigits: 8 });
 
-export function short(value: number): string {
-  return SHORT.format(value);
+/** A number as the page shows every one: as `clp backtest` prints its figures. Only fields have no separators. */
+export function shown(value: number): string {
+  return FORMAT.format(value + 0);
 }
 
-export function long(value: number): string {
-  return LONG.format(value);
+/** A time in seconds since 1970, in UTC. */
+export function date(seconds: number, withClock: boolean): string {
+  return new Date(1000 * seconds)
+    .toISOString()
+    .slice(0, withClock ? 16 : 10)
+    .replace("T", " ");
 }
 
 /** A number without thousands separators, as a field takes it. */
@@ -18,7 +22,10 @@ export function typed(value: number, digits: number): string {
 
 /** About what a field says, or NaN. */
 export function roughly(text: string): number {
-  const [numerator = NaN, denominator = 1] = text.replaceAll("_", "").split("/").map(parseFloat);
+  const [numerator = NaN, denominator = 1] = text
+    .replaceAll("_", "")
+    .split("/")
+    .map((part) => Number(part.replace(/%|bps?/i, "").trim() || NaN));
   return (numerator / denominator) * (text.includes("%") ? 1e-2 : /bp/i.test(text) ? 1e-4 : 1);
 }
 

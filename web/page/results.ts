@@ -1,9 +1,9 @@
 // The charts and the table of the designs.
 
 import type { Design, Form, Summary } from "stylus-clp/design";
-import { COLOURS, Chart } from "./chart.js";
-import { fillList, fillTable, find, make } from "./dom.js";
-import { type Span, along, long } from "./numbers.js";
+import { Chart } from "./chart.js";
+import { fillTable, find, make } from "./dom.js";
+import { type Span, along, roughly, shown as figure } from "./numbers.js";
 import type { Handles } from "./sliders.js";
 
 const POINTS = 240;
@@ -48,14 +48,19 @@ function pairOf({ deposits }: Summary): [string, string] {
 function column({ form, design }: Shown): Record<string, string> {
   const { summary } = design;
   const [first, last] = pairOf(summary);
-  const amount = (text: string | number, symbol: string): string => `${long(Number(text))} ${symbol}`;
+  const amount = (text: string | number, symbol: string): string => `${figure(Number(text))} ${symbol}`;
+  const prices = (values: number[]): string => {
+    const times = (rate: number): string => values.map((price) => figure(price * rate)).join(" to ");
+    return summary.rate === null ? times(1) : `${times(summary.rate)} (${times(1)} after rates)`;
+  };
   return {
     name: summary.name,
-    range: summary.range.map(long).join(" to "),
-    "peak and stretch": form.curve === "eclp" ? `${long(summary.peak ?? NaN)} and ${form.stretch}` : "none",
-    "swap fee": form.fee ?? "",
+    range: prices(summary.range),
+    "peak and stretch":
+      form.curve === "eclp" ? `${prices([summary.peak ?? NaN])} and ${figure(roughly(form.stretch ?? ""))}` : "none",
+    "swap fee": `${figure(100 * roughly(form.fee ?? ""))}%`,
     "first deposit": summary.deposits.map((deposit) => amount(deposit.amount, deposit.symbol)).join(", "),
-    price: long(summary.price),
+    price: prices([summary.price]),
     "depth there, for 1%": amount(
       Math.max(...design.depths([1 - 1e-12, 1 + 1e-12].map((side) => side * summary.price))),
       last,
@@ -68,21 +73,23 @@ function column({ form, design }: Shown): Record<string, string> {
 function heading({ label, actions = {} }: Shown, index: number): Node {
   const buttons = Object.entries(actions).map(([text, onclick]) => make("button", { type: "button", onclick }, text));
   const element = make("span", {}, label, ...buttons);
-  element.style.color = COLOURS[index] ?? "";
+  element.style.color = `var(--series-${index})`;
   return element;
 }
 
 export class Results {
   readonly #liquidity: Chart;
   readonly #slippage = new Chart(find("#slippage"), { x: "size", y: "percent" });
+  readonly #apply: (values: Record<string, string>) => void;
   #span: Span | undefined;
   #summary: Summary | undefined;
 
-  constructor(handles: Handles) {
+  /** `apply` is given the values that mend a warning. */
+  constructor(handles: Handles, apply: (values: Record<string, string>) => void) {
+    this.#apply = apply;
     this.#liquidity = new Chart(find("#liquidity"), {
       x: "price",
       isFilled: true,
-      isFineX: true,
       onDraw: (plot) => this.#summary && handles.place(plot, this.#summary),
     });
   }
@@ -108,13 +115,24 @@ export class Results {
       shown.map(({ label, design }) => ({ label, values: design.slippages(sizes).map((share) => 100 * share) })),
     );
 
-    find("#units").textContent = `Prices are of ${first} in ${last}, after rates. The budget is in ${last}.`;
-    find("#liquidity-unit").textContent = `The ${last} that would move the price by 1%, at the curve’s slope there.`;
+    const rated =
+      summary.rate === null ? "" : ` Prices are after rates: times ${figure(summary.rate)} gives the market’s.`;
+    find("#liquidity-unit").textContent =
+      `The ${last} that would move the price by 1%, at the curve’s slope there.${rated}`;
     find("#slippage-unit").textContent = `With the fee, by a swap’s worth in ${last}. Below zero, it sells ${first}.`;
     find("#file").textContent = summary.file;
-    fillList(find("#warnings"), summary.warnings);
+    find("#warnings").replaceChildren(
+      ...summary.warnings.map((text, index) => this.#warning(text, summary.better[index] ?? {})),
+    );
     const columns = shown.map(column);
     const rows = Object.keys(columns[0] ?? {}).map((label) => [label, ...columns.map((cells) => cells[label] ?? "")]);
     fillTable(find("#designs"), shown.map(heading), rows);
+  }
+
+  #warning(text: string, better: Record<string, string>): Node {
+    const label = (name: string): string => find(`label[for="${name}"]`).textContent.toLowerCase();
+    const changes = Object.entries(better).map(([name, value]) => `${label(name)} ${value}`);
+    const button = make("button", { type: "button", onclick: () => this.#apply(better) }, `Use ${changes.join(", ")}`);
+    return make("li", {}, text, ...(changes.length > 0 ? [" ", button] : []));
   }
 }

@@ -62,6 +62,10 @@ export interface Summary {
   file: string;
   name: string;
   warnings: string[];
+  /** For each warning, the fields of a {@link Form} that would mend it, with their values. It may have none. */
+  better: Record<string, string>[];
+  /** What turns a price after rates into the market's, if either token has a rate. */
+  rate: number | null;
   deposits: { symbol: string; amount: string }[];
   price: number;
   /** Where the first and the last token trade. For a 3-CLP, that is while the second's balance stays. */
@@ -106,7 +110,7 @@ type Column = "column" | "time_column" | "third_column" | "rate_column" | "volum
 
 /** The options of `clp backtest`, as they are typed. */
 export type MarketOptions = Partial<
-  Record<Column | "scale" | "volume_scale" | "swap_cost" | "market_depth", string> &
+  Record<Column | "scale" | "volume_scale" | "swap_cost" | "market_depth" | "decimal" | "zone", string> &
     Record<"invert" | "day_first" | "month_first", boolean>
 >;
 
@@ -123,6 +127,12 @@ export interface Backtest {
   rows: number;
   /** About a thousand rows at most, each with its day, its price, and the pool's gain on holding as a share. */
   points: [number, number, number][];
+  /** For each of those rows, the pool's range in the market's prices. */
+  band: [number, number][];
+  /** The first row's time, in seconds since 1970. */
+  first_time: number;
+  /** How the pool started, for a person. */
+  start: string;
   unit: string;
   reading: string;
   assumption: string;
@@ -148,9 +158,18 @@ export class Market {
     throw new FormError({ prices: "it is larger than the limit of 256 MiB; `clp backtest` takes 1 GiB" });
   }
 
-  /** Replays the prices on a pool file's text. */
-  backtest(poolFile: string): Backtest {
-    return JSON.parse(this.#handle.backtest(poolFile));
+  /** The names by which the options can call a file's columns. */
+  static columns(bytes: Uint8Array): string[] {
+    Market.checkSize(bytes.length);
+    return JSON.parse(loader.wasm.columnNames(bytes));
+  }
+
+  /**
+   * Replays the prices on a pool file's text. With `worthAsMuchAs`, the pool starts at the first row's price, with the
+   * value that the deposits of that pool file have there. Only pools that start so can be compared.
+   */
+  backtest(poolFile: string, worthAsMuchAs?: string): Backtest {
+    return JSON.parse(this.#handle.backtest(poolFile, worthAsMuchAs));
   }
 
   /** Gives the market's memory back now, as the garbage collector would later. */

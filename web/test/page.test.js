@@ -71,7 +71,13 @@ async function loadPrices(page) {
   }, desk.read("prices.csv"));
   await page.dispatchEvent("#drop", "drop", { dataTransfer });
   assert.match(await problem(page, "prices").textContent(), /several columns.*Name one with “Price column”/);
-  await field(page, "column").fill("usdc");
+  assert.deepEqual(await page.locator("#column option").allTextContents(), [
+    "found by itself",
+    "time",
+    "usdc",
+    "volume",
+  ]);
+  await field(page, "column").selectOption("usdc");
   await replayed(page);
 }
 
@@ -82,7 +88,7 @@ onPage("a design is saved, clp deploys it, and clp backtest gives the page's fig
   await save(page, "new.toml");
   const shown = await table(page, "figures");
   const printed = desk
-    .clp("backtest new.toml --prices prices.csv --column usdc")
+    .clp("backtest new.toml --prices prices.csv --column usdc --start market")
     .split("\n")
     .map((line) => line.trim().split(/ {2,}/));
   assert.equal(shown.length, 11);
@@ -198,6 +204,154 @@ onPage("an opened file keeps its settings, and its text stays text", async (page
   assert.match(await problem(page, "venue").textContent(), /donations/);
   await page.click("#forget");
   assert.equal(await problem(page, "venue").count(), 0);
+});
+
+const row = async (page, label) => (await table(page, "designs")).find((cells) => cells[0] === label)[1];
+const PROVIDER = "0x00000000000000000000000000000000000aBCdE";
+
+onPage("a change of tokens asks for the price, and the range follows it", async (page) => {
+  await page.selectOption("#token-0", "WETH");
+  assert.match(await problem(page, "price").textContent(), /one WETH cost in USDT/);
+  assert(await page.isDisabled("#save"));
+  await page.reload();
+  assert.match(await problem(page, "price").textContent(), /one WETH cost in USDT/);
+  assert(await page.isDisabled("#save"));
+  await field(page, "price").pressSequentially("3000");
+  assert.equal(await row(page, "range"), "2,994.01 to 3,006.01");
+  assert.match(await save(page, "weth.toml"), /at a price of 3000\./);
+  await page.locator(".token summary").first().click();
+  await field(page, "tokens.0.address").fill(PROVIDER);
+  assert(await page.isDisabled("#save"));
+});
+
+onPage("each preset gives a pool, and a rated one has both prices and needs its provider", async (page) => {
+  await page.click("text=A volatile pair");
+  assert(await page.isDisabled("#save"));
+  await fill(page, { price: "2000" });
+  assert.deepEqual([await row(page, "range"), await page.locator("#warnings li").count()], ["1,250 to 3,200", 0]);
+
+  await page.click("text=A staked token");
+  assert.match(await problem(page, "tokens.0.rate").textContent(), /give the rate/);
+  await fill(page, { "tokens.0.rate": "1.2" });
+  assert.match(await problem(page, "tokens.0.rate_provider").textContent(), /needs its provider/);
+  assert(await page.isDisabled("#save"));
+  await fill(page, { "tokens.0.rate_provider": PROVIDER });
+  assert.equal(await field(page, "market_price").inputValue(), "1.2");
+  assert.equal(await row(page, "range"), "1.1964 to 1.2036 (0.997 to 1.003 after rates)");
+  await fill(page, { market_price: "1.2012" });
+  assert.equal(await row(page, "price"), "1.2012 (1.001 after rates)");
+  await save(page, "staked.toml");
+  assert(Math.abs(Number(desk.json("inspect staked.toml").prices[0].price) / 1e18 - 1.2012) < 1e-9);
+
+  await page.click("text=A pegged pair");
+  assert.deepEqual([await row(page, "range"), await page.isVisible("#market_price")], ["0.998 to 1.002", false]);
+  const notes = await page.locator("#design .note").allTextContents();
+  for (const start of ["An E-CLP", "The peak is", "More stretch"])
+    assert(notes.some((note) => note.trim().startsWith(start)));
+});
+
+onPage("one click applies the value that a warning names", async (page) => {
+  const cases = [
+    [{ stretch: "50" }, "stretch", "1000"],
+    [{ fee: "0.05" }, "fee", "0.05%"],
+    [{ peak_price: "1.1" }, "peak_price", "0.999998"],
+    [{ price: "2" }, "max_price", "2.004004"],
+  ];
+  for (const [values, name, better] of cases) {
+    await fill(page, values);
+    await page.click("#warnings button");
+    assert.deepEqual([await field(page, name).inputValue(), await page.locator("#warnings li").count()], [better, 0]);
+  }
+  await page.click("text=A staked token");
+  await fill(page, { "tokens.0.rate": "1.2", "tokens.0.rate_provider": PROVIDER, price: "1.2" });
+  assert.match(await page.textContent("#warnings"), /would start at 1.44/);
+  await page.click("#warnings button");
+  assert.equal(await row(page, "price"), "1.2 (1 after rates)");
+});
+
+onPage("handles and sliders cannot cross, and the chart marks the price now", async (page) => {
+  const shape = () =>
+    Promise.all(
+      ["min_price", "peak_price", "max_price"].map(async (name) => Number(await field(page, name).inputValue())),
+    );
+  const left = async (selector) => (await page.locator(selector).boundingBox()).x;
+  await fill(page, { price: "1.001" });
+  const [peak, high] = [(await left('[data-moves="peak_price"]')) + 11, (await left('[data-moves="max_price"]')) + 11];
+  assert(Math.abs((await left("#now")) - (peak + high) / 2) < 2);
+  assert.equal(await page.textContent("#now"), "now 1.001");
+  for (const [name, pixels] of [
+    ["min_price", 400],
+    ["peak_price", 400],
+    ["max_price", -400],
+  ]) {
+    const { x, y } = await page.locator(`[data-moves="${name}"]`).boundingBox();
+    await page.mouse.move(x + 11, y + 50);
+    await page.mouse.down();
+    await page.mouse.move(x + pixels, y + 50, { steps: 5 });
+    await page.mouse.up();
+    const [low, middle, highest] = await shape();
+    assert(low < middle && middle < highest, `${name}: ${await shape()}`);
+  }
+  await page.locator('[data-field="min_price"] [type="range"]').fill("1000");
+  assert((await shape())[0] < (await shape())[1]);
+});
+
+onPage("a reload and a link keep the design, with an opened file's settings", async (page) => {
+  const text = desk.read("eclp-eth-usdc-uniswap.toml").replace("version = 1", "version = 1\nstylus = false");
+  await page.setInputFiles("#open", desk.path(desk.write("own.toml", text)));
+  await page.locator("#kept").waitFor();
+  await fill(page, { stretch: "2500" });
+  const [saved, link] = [await save(page, "first.toml"), page.url()];
+  assert.match(saved, /stylus = "false".*stretch = "2500"/s);
+  await page.reload();
+  assert.equal(await save(page, "second.toml"), saved);
+  await page.click("text=A pegged pair");
+  await page.goto(link);
+  await page.waitForFunction(() => document.querySelector("#stretch").value === "2500");
+  assert.equal(await save(page, "third.toml"), saved);
+  await page.goto(link.replace(/source=.*/, "source=nonsense"));
+  assert.match(await problem(page, "source").textContent(), /left out/);
+});
+
+onPage(
+  "the history has dates and the range's band, any file of clp's reads, and the start can be chosen",
+  async (page) => {
+    await page.setInputFiles("#open", `${ROOT}/tests/data/reports/prices/pool.toml`);
+    await page.waitForFunction(() => document.querySelector("#curve").value === "2clp");
+    for (const [name, day] of [
+      ["prices.xlsx", "04-14"],
+      ["prices.csv.gz", "04-14"],
+      ["candles.json", "04-14"],
+    ]) {
+      await page.setInputFiles("#prices", `${ROOT}/tests/data/reports/prices/${name}`);
+      await page.locator(`#drop[aria-busy="false"]:has-text("${name}")`).waitFor();
+      assert.match(await page.textContent("#reading"), new RegExp(`^4 rows from 2025-${day} .*its own deposits`));
+    }
+    assert.match(await page.textContent("#replay-warnings"), /for another price/);
+    await page.locator("#history .u-over").hover();
+    assert.match(
+      await page.textContent("#history .u-legend"),
+      /2025-04-14 \d\d:00highest price1,250lowest price800market/,
+    );
+    await page.selectOption("#start", "market");
+    await page.locator('#reading:has-text("first row\'s price")').waitFor();
+    assert.equal(await page.locator("#replay-warnings li").count(), 0);
+    // One format: a number of four digits or more has its thousands separated.
+    const cells = [...(await table(page, "figures")), ...(await table(page, "designs"))].flat().join(" ");
+    assert(/\d,\d{3}/.test(cells) && !/(?<![.\d])\d{4}/.test(cells), cells);
+  },
+);
+
+onPage("dark mode follows the system", async (page) => {
+  const look = () =>
+    page.evaluate(() => [
+      getComputedStyle(document.querySelector(".card")).backgroundColor,
+      document.querySelector("#liquidity canvas").toDataURL(),
+    ]);
+  const light = await look();
+  await page.emulateMedia({ colorScheme: "dark" });
+  await page.waitForFunction((before) => document.querySelector("#liquidity canvas").toDataURL() !== before, light[1]);
+  assert.deepEqual([light[0], (await look())[0]], ["rgb(255, 255, 255)", "rgb(27, 33, 42)"]);
 });
 
 onPage(
