@@ -70,7 +70,9 @@ pub fn started(
         return at_market(first.value_at(history, 0));
     }
     let (value, prices) = (pool.value_at(history, 0), history.prices_at(0));
-    let (own, right) = (pool.whole_balances(), at_market(value)?.whole_balances());
+    // A price at which no pool can start is another one too.
+    let (own, right) =
+        (pool.whole_balances(), at_market(value).map_or([0.0; 3], |right| right.whole_balances()));
     let moved: f64 = (0..3).map(|token| (own[token] - right[token]).abs() * prices[token] / 2.0).sum();
     if moved > MOST_FIRST_MOVE * value {
         warn(format!(

@@ -92,11 +92,13 @@ impl VaultRecord {
         {
             return Ok(Some(record.vault));
         }
-        let name = Self::name(client.chain_id);
-        let beside = Self::load(&pool_file.with_file_name(&name), client)?;
-        Ok(beside
-            .map_or_else(|| Self::load(&name, client), |record| Ok(Some(record)))?
-            .map(|record| record.vault))
+        let beside = Self::load(&pool_file.with_file_name(Self::name(client.chain_id)), client)?;
+        beside.map_or_else(|| Self::vault_here(client), |record| Ok(Some(record.vault)))
+    }
+
+    /// The V2 Vault that is recorded in the working folder.
+    pub fn vault_here(client: &Client) -> Result<Option<Address>> {
+        Ok(Self::load(&Self::name(client.chain_id), client)?.map(|record| record.vault))
     }
 }
 

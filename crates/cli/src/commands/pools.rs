@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::Args;
 use clp_client::{
-    Address,
+    Address, ErrorKind,
     input::number::parse_address,
     live::LivePool,
     network::chain_title,
@@ -12,14 +12,14 @@ use clp_client::{
 };
 use serde_json::{Value, json};
 
-use super::args::NodeArgs;
+use super::{args::NodeArgs, balancer::VaultRecord};
 use crate::output::{Pace, note, percent, rounded, say, strings, table, warn};
 
 /// List the pools that the factories of every release have made on a chain
 #[derive(Args)]
 #[command(after_help = "Example:\n  clp pools --rpc URL")]
 pub struct Pools {
-    /// Also list the pools of this Vault or PoolManager, beside the chain's own. It can be repeated
+    /// Also list the pools of this Vault or PoolManager, beside the chain's own and one that `clp deploy-balancer` recorded here. It can be repeated
     #[arg(long, value_name = "ADDRESS", value_parser = parse_address)]
     vault: Vec<Address>,
     #[command(flatten)]
@@ -32,7 +32,9 @@ pub struct Pools {
 impl Pools {
     pub fn run(self) -> Result<()> {
         let (client, mut pace) = (self.node.reader()?, Pace::default());
-        let census = census::take(client, &self.vault, |searched| pace.logs(searched))?;
+        let vaults: Vec<Address> =
+            self.vault.iter().copied().chain(VaultRecord::vault_here(client)?).collect();
+        let census = census::take(client, &vaults, |searched| pace.logs(searched))?;
         if let Some((count, cause)) = &census.missing {
             warn(format!("the list lacks {count} pools, which only the logs name: {cause}"));
         }
@@ -43,10 +45,7 @@ impl Pools {
             // One pool's odd token must not hide the others.
             let cells = match LivePool::load(client, pool, None) {
                 Ok(live) => describe(&live, &mut entry),
-                Err(error)
-                    if error.is_refusal()
-                        || matches!(error.kind(), clp_client::ErrorKind::Transport { .. }) =>
-                {
+                Err(error) if error.is_refusal() || matches!(error.kind(), ErrorKind::Transport { .. }) => {
                     return Err(error.into());
                 }
                 Err(error) => {
@@ -61,7 +60,10 @@ impl Pools {
             return say(Value::Array(entries));
         }
         if rows.is_empty() {
-            return say(format!("No pool was found on {}.", chain_title(client.chain_id)));
+            return say(format!(
+                "No pool was found on {}. For another Vault or PoolManager than the usual ones, give --vault.",
+                chain_title(client.chain_id)
+            ));
         }
         say(table(&["pool", "tokens", "curve", "venue", "fee", "worth"], &rows))?;
         note(

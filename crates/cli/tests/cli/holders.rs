@@ -115,6 +115,20 @@ fn each_position_equals_a_ledger_also_behind_a_strict_provider() {
 }
 
 #[test]
+fn the_pools_of_a_vault_of_ones_own_are_listed() {
+    let desk = Desk::with_node("--tokens");
+    assert_eq!(desk.json("pools"), json!([]));
+    desk.ok("deploy-balancer --dev-account --yes");
+    let record = desk.json(&format!("deploy {ECLP} --dev-account --yes"));
+    assert_eq!(address(&desk.json("pools")[0]["pool"]), address(&record["pool"]));
+    std::fs::remove_file(desk.path("balancer.412346.json")).unwrap();
+    assert_eq!(
+        desk.json(&format!("pools --vault {}", address(&record["vault"]))).as_array().unwrap().len(),
+        1
+    );
+}
+
+#[test]
 fn a_node_without_history_gives_the_rest() {
     let desk = Desk::with_node("--balancer --uniswap");
     let made =

@@ -162,8 +162,12 @@ impl Study<'_> {
             "no pool of this curve holds the last price and is in range for long enough; lower --min-in-range, or take another curve"
         );
         let (written, pool) = template.pool(&written)?;
-        let text = template.text_for(&written, &pool.at_market(&history, rows - 1, search.budget)?);
-        Template::parse(&text).context("the budget is too small, or the file cannot be rewritten")?;
+        let funded = pool.at_market(&history, rows - 1, search.budget)?;
+        let text = template.text_for(&written, &funded);
+        ensure!(
+            Template::parse(&text).context("the budget is too small")?.state.balances == funded.balances,
+            "cannot write the deposits into this file: give each token a [[tokens]] table of its own"
+        );
         Ok(Findings {
             motion,
             judged,
