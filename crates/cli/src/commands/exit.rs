@@ -93,7 +93,11 @@ impl Exit {
         report_order(pool, shares, &order, report);
         self.report_recipient(client, report);
         if passes_on {
-            self.add_transfers(client, pool, &order.limit, &mut order.steps)?;
+            let with_transfers = [order.steps.clone(), self.transfers(client, pool, &order.limit)?].concat();
+            client.rehearse(&with_transfers)?;
+            if !send.sends() {
+                order.steps = with_transfers;
+            }
         }
         let receipt =
             send.execute(client, &order.steps, report).map_err(|error| self.with_way_out(error, pool))?;
@@ -130,8 +134,7 @@ impl Exit {
             let pool = self.origin.load(&send.node, client, name, false)?;
             Ok((pool.plan_exit_only(client, shares, index, slippage.slippage)?, pool))
         };
-        let (mut order, pool) =
-            plan().context("cannot exit in one token; without --only, no trade is needed")?;
+        let (order, pool) = plan().context("cannot exit in one token; without --only, no trade is needed")?;
         report.line("shares", decimal(shares)).field("shares", shares.to_string());
         report
             .line("quoted", pool.assets[index].show(order.quoted))
@@ -140,8 +143,10 @@ impl Exit {
         report.line("limit", pool.assets[index].show(order.limit)).field("limits", strings(&limits));
         report_one_token(&pool, &order, "exit", report);
         self.report_recipient(client, report);
-        self.add_transfers(client, &pool, &limits, &mut order.steps)?;
-        let Some(held) = self.common.execute_one_token(client, &pool, &order, report)? else { return Ok(()) };
+        let transfers = self.transfers(client, &pool, &limits)?;
+        let Some(held) = self.common.execute_one_token(client, &pool, &order, &transfers, report)? else {
+            return Ok(());
+        };
         report_changes(
             &held.iter().copied().map(I256::from_raw).collect::<Vec<_>>(),
             &pool.assets,
@@ -161,28 +166,16 @@ impl Exit {
         }
     }
 
-    /// Tries passing on the least that the steps pay. Steps that are not sent now keep those transfers.
-    fn add_transfers(
-        &self,
-        client: &Client,
-        pool: &LivePool,
-        least: &[U256],
-        steps: &mut Vec<Step>,
-    ) -> Result<()> {
-        let Some(recipient) = self.other_recipient(client) else { return Ok(()) };
-        let all = [steps.clone(), pool.plan_transfers(client, least, recipient)?].concat();
-        client.rehearse(&all)?;
-        if !self.common.send.sends() {
-            *steps = all;
-        }
-        Ok(())
+    /// The steps that pass these amounts on, if another account is to get them.
+    fn transfers(&self, client: &Client, pool: &LivePool, amounts: &[U256]) -> clp_client::Result<Vec<Step>> {
+        self.other_recipient(client)
+            .map_or(Ok(Vec::new()), |recipient| pool.plan_transfers(client, amounts, recipient))
     }
 
     /// Sends the recipient what the exit has paid.
     fn pass_on(&self, client: &Client, pool: &LivePool, amounts: &[U256]) -> Result<()> {
-        let Some(recipient) = self.other_recipient(client) else { return Ok(()) };
         let send_all = || -> clp_client::Result<()> {
-            for step in pool.plan_transfers(client, amounts, recipient)? {
+            for step in self.transfers(client, pool, amounts)? {
                 client.afresh(|| {
                     client.send_all(std::slice::from_ref(&step), |progress| show_progress(progress, 1))
                 })?;

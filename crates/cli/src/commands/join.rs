@@ -105,7 +105,9 @@ impl Join {
         report.line("limit", format!("{} shares", decimal(order.limit)));
         report_one_token(pool, &order, "join", report);
         let before = pool.shares_held(client)?;
-        let Some(left) = self.common.execute_one_token(client, pool, &order, report)? else { return Ok(()) };
+        let Some(left) = self.common.execute_one_token(client, pool, &order, &[], report)? else {
+            return Ok(());
+        };
         let change = |(&left, &paid): (&U256, &U256)| I256::from_raw(left.wrapping_sub(paid));
         report_changes(
             &left.iter().zip(&paid).map(change).collect::<Vec<_>>(),

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use clp_client::{Client, U256, live::LivePool, one_token::OneToken, orders::Order};
+use clp_client::{Client, Step, U256, live::LivePool, one_token::OneToken, orders::Order};
 
 use super::{
     args::{DEPLOYED_POOL, SlippageArgs},
@@ -51,23 +51,25 @@ pub fn report_one_token(pool: &LivePool, order: &OneToken, operation: &str, repo
 }
 
 impl Common {
-    /// As [`SendArgs::execute`]. If the order was sent, it returns what the account holds of it.
+    /// As [`SendArgs::execute`]. If the order was sent, it returns what the account holds of it. `more` is tried
+    /// after its steps and goes into a batch, but is not sent.
     pub fn execute_one_token(
         &self,
         client: &Client,
         pool: &LivePool,
         order: &OneToken,
+        more: &[Step],
         report: &mut Report,
     ) -> Result<Option<Vec<U256>>> {
+        order.rehearse(client, more)?;
         if !self.send.sends() {
             if self.send.writes_batch() && !order.swaps.is_empty() {
                 warn(
                     "a batch fixes each amount in advance, so up to the slippage stays behind in the pool's tokens",
                 );
             }
-            return self.send.execute(client, &order.steps, report).map(|_| None);
+            return self.send.show_unsent(client, &[&order.steps, more].concat(), report).map(|()| None);
         }
-        client.rehearse(&order.steps)?;
         let outcome = order.execute(pool, client, |progress| show_progress(progress, order.steps.len()))?;
         let hash = outcome.receipt.transaction_hash;
         report.line("transaction", hash).field("transaction", hash.to_string());

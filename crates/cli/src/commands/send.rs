@@ -153,17 +153,22 @@ impl SendArgs {
             client.rehearse(steps)?;
         }
         if !self.sends() {
-            for step in steps {
-                report.line("would", &step.label);
-            }
-            report.field("transaction", ());
-            return self.write_batch(client, steps, report).map(|()| None);
+            return self.show_unsent(client, steps, report).map(|()| None);
         }
         let receipt = client.send_all(steps, |progress| show_progress(progress, steps.len()))?;
         if let Some(hash) = receipt.as_ref().map(|receipt| receipt.transaction_hash) {
             report.line("transaction", hash).field("transaction", hash.to_string());
         }
         Ok(receipt)
+    }
+
+    /// Lists the steps of a dry run or a batch, and writes the batch.
+    pub fn show_unsent(&self, client: &Client, steps: &[Step], report: &mut Report) -> Result<()> {
+        for step in steps {
+            report.line("would", &step.label);
+        }
+        report.field("transaction", ());
+        self.write_batch(client, steps, report)
     }
 
     /// As [`Self::execute`], and reports what the last step paid and received of `assets`, by its receipt.

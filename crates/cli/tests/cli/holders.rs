@@ -219,6 +219,23 @@ fn one_token_is_limited_by_the_slippage_and_a_later_failure_says_how_to_go_on() 
 }
 
 #[test]
+fn one_token_needs_no_ether_of_the_accounts_own_but_for_gas() {
+    let mut desk = Desk::with_node("--uniswap");
+    desk.ok(&format!("deploy {ETHER} --dev-account --yes"));
+    let (account, other) = (desk.use_key(), Address::repeat_byte(0x55));
+    let ether = |desk: &Desk, account: Address| {
+        f64::from(uint(&desk.rpc("eth_getBalance", json!([account, "latest"])))) / 1e18
+    };
+    desk.rpc("anvil_setBalance", json!([account, U256::from(10_u64.pow(17))]));
+    desk.ok(&format!("join {ETHER} --only 30000 USDC"));
+    desk.ok(&format!("exit {ETHER} --shares 50% --only USDC"));
+    let exit = desk.json(&format!("exit {ETHER} --shares all --only ETH --recipient {other}"));
+    assert_eq!(ether(&desk, other), numbers(&exit["amounts"])[0] / 1e18);
+    assert!(ether(&desk, other) > 4.0 && (0.099..0.1).contains(&ether(&desk, account)));
+    desk.refuses(&format!("join {ETHER} --only 1 ETH"), "too little balance");
+}
+
+#[test]
 fn one_token_goes_to_a_recipient_and_through_a_safe() {
     let desk = Desk::with_node("--v3 --uniswap");
     let (client, dai) = (desk.client(), EXAMPLE_TOKENS[2].2);

@@ -71,6 +71,11 @@ impl Client {
     /// A node that takes no state overrides can try only the first step. The trial ends before a step that
     /// some nodes do not simulate, such as an activation.
     pub fn rehearse(&self, steps: &[Step]) -> Result<Cost> {
+        self.rehearse_with_income(steps, U256::ZERO)
+    }
+
+    /// The same, for steps of which the later ones pass on up to `income` in ether that the earlier ones bring.
+    pub(crate) fn rehearse_with_income(&self, steps: &[Step], income: U256) -> Result<Cost> {
         let runnable =
             &steps[..steps.iter().take_while(|step| !(self.unsimulated.matches)(&step.tx)).count()];
         let sequence =
@@ -103,7 +108,10 @@ impl Client {
             price?.saturating_add(self.tip.unwrap_or_default()),
             steps.iter().map(|step| step.gas).sum::<u64>(),
         );
-        let value = steps.iter().fold(U256::ZERO, |sum, step| sum.saturating_add(step.tx.value));
+        let value = steps
+            .iter()
+            .fold(U256::ZERO, |sum, step| sum.saturating_add(step.tx.value))
+            .saturating_sub(income);
         let wei = price.saturating_mul(U256::from(gas)).saturating_add(value);
         // A transaction reserves up to 2.4 times what its gas costs.
         let reserve = steps.iter().map(|step| step.gas).max().unwrap_or(0) * 7 / 5;

@@ -33,6 +33,8 @@ pub struct OneToken {
     pub steps: Vec<Step>,
     /// How many of the steps are sent as they are.
     fixed_steps: usize,
+    /// The ether that its trades bring.
+    income: U256,
     /// The token, and for a join how much of it.
     token: (usize, Option<U256>),
 }
@@ -52,6 +54,11 @@ impl LivePool {
     /// So much of one token, and none of the others.
     pub fn only(&self, index: usize, amount: U256) -> Vec<U256> {
         (0..self.assets.len()).map(|other| if other == index { amount } else { U256::ZERO }).collect()
+    }
+
+    /// An amount of token `index` if that is ether, which can only be the first, and otherwise zero.
+    fn ether_in(&self, index: usize, amount: U256) -> U256 {
+        if self.books.tokens[index].is_zero() { amount } else { U256::ZERO }
     }
 
     fn swap_step(&self, client: &Client, swap: &Swap, least: U256) -> Step {
@@ -126,6 +133,7 @@ impl LivePool {
             limit: slippage.least(split.result)?,
             cost: 1.0 - f64::from(split.result) / fair,
             fixed_steps: steps.len() - usize::from(!split.amounts.is_empty()),
+            income: split.swaps.iter().map(|(swap, received)| self.ether_in(swap.token_out, *received)).sum(),
             swaps: split.swaps,
             steps,
             token: (index, Some(amount)),
@@ -204,6 +212,7 @@ impl LivePool {
             limit: slippage.least(split.result)?,
             cost: 1.0 - state.whole(index, split.result) / state.worth(&amounts, index)?,
             fixed_steps: steps.len() - split.swaps.len(),
+            income: self.ether_in(0, if index == 0 { split.result } else { amounts[0] }),
             swaps: split.swaps,
             steps,
             token: (index, None),

@@ -5,10 +5,10 @@ use clp_math::Rounding;
 
 use super::OneToken;
 use crate::{
-    Client, Error, Receipt, Result, Step,
+    Client, Error, ErrorKind, Receipt, Result, Step,
     error::require,
     live::{LivePool, orders::paid_tokens},
-    node::Progress,
+    node::{Cost, Progress},
     show::{decimal, units},
 };
 
@@ -36,6 +36,11 @@ struct Run<'a, P> {
 }
 
 impl OneToken {
+    /// As [`Client::rehearse`], for its steps and `more` after them. The account need not hold the ether that they bring.
+    pub fn rehearse(&self, client: &Client, more: &[Step]) -> Result<Cost> {
+        client.rehearse_with_income(&[&self.steps, more].concat(), self.income)
+    }
+
     /// Sends the steps. Each that follows a trade is sized by what that paid, and takes nothing else of the account's.
     /// If one of them fails, the error says what the account holds and how to go on.
     pub fn execute(
@@ -51,7 +56,12 @@ impl OneToken {
             (Ok(()), Some(receipt)) => Ok(Outcome { receipt, held: run.held }),
             (Ok(()), None) => Err(Error::invalid("the order has no steps")),
             (Err(error), None) => Err(error),
-            (Err(error), Some(_)) => Err(error.after_trade(run.way_on())),
+            (Err(error), Some(_)) => {
+                let is_open = matches!(error.kind(), ErrorKind::Unknown { .. });
+                let caution =
+                    if is_open { "look the last transaction up first. If it is never mined, " } else { "" };
+                Err(error.after_trade(format!("{caution}{}", run.way_on())))
+            }
         }
     }
 }
