@@ -7,13 +7,12 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
-use crate::{json, table::short, workbook};
-
-/// The limit of a file, and of what it unpacks to.
-pub const MAX_BYTES: u64 = 1 << 30;
-
-/// The limit of what must be held whole: an archive, JSON, and a workbook once it is unpacked.
-pub const MAX_HELD_BYTES: u64 = 256 << 20;
+use crate::{
+    json,
+    limits::{MAX_BYTES, MAX_HELD_BYTES},
+    table::short,
+    workbook,
+};
 
 /// How much of a file tells its format.
 const HEAD_BYTES: u64 = 512;

@@ -8,10 +8,10 @@ use csv::ByteRecord;
 use crate::{
     PriceFile, Prices, Reading,
     columns::Columns,
-    container::{self, MAX_BYTES, Unpacked},
+    container::{self, Unpacked},
+    limits::{MAX_BYTES, MAX_ROWS},
     lines::Lines,
     number::{Column, Hints, is_number},
-    prices::MAX_ROWS,
     sample::{SAMPLE_BYTES, Sample, is_blank, is_split_number, reader},
     table::{comment, short},
     time::{self, Zone},

@@ -7,7 +7,11 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::{container::MAX_HELD_BYTES, prices::MAX_ROWS, table::short, time};
+use crate::{
+    limits::{MAX_HELD_BYTES, MAX_ROWS},
+    table::short,
+    time,
+};
 
 const MOST_DEPTH: usize = 32;
 const MOST_COLUMNS: usize = 200;

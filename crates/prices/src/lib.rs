@@ -7,6 +7,7 @@ mod container;
 mod file;
 mod history;
 mod json;
+mod limits;
 mod lines;
 mod number;
 mod options;

@@ -2,13 +2,7 @@
 
 use std::io::{self, Read};
 
-use crate::{container::MAX_BYTES, prices::MAX_ROWS};
-
-/// The limit of a line. The CSV reader holds a whole record.
-pub const MAX_LINE_BYTES: usize = 256 << 10;
-
-/// A file may have blank lines and comments between its rows.
-const MAX_LINES: usize = 3 * MAX_ROWS;
+use crate::limits::{MAX_BYTES, MAX_LINE_BYTES, MAX_LINES};
 
 /// Gives every line a Unix end, and no line is left empty. The CSV reader's line numbers are then the file's.
 pub struct Lines<R> {

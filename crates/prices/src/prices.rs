@@ -4,9 +4,6 @@ use anyhow::{Result, bail, ensure};
 
 use crate::History;
 
-/// The limit of a file's rows.
-pub const MAX_ROWS: usize = 6_000_000;
-
 /// A file's rows, oldest first.
 #[derive(Default)]
 pub struct Prices {

@@ -5,7 +5,7 @@ use std::io::Read;
 use anyhow::{Context, Result, bail};
 
 use crate::{
-    lines::MAX_LINE_BYTES,
+    limits::MAX_LINE_BYTES,
     number::{Decimal, is_number, only_mark},
     table::{Row, comment, delimiter, looks_like_date, short},
     time::{is_day_number, is_time},

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use anyhow::{Context, Result, ensure};
 use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 
-use crate::{container::MAX_HELD_BYTES, sample::Sample, table::short};
+use crate::{limits::MAX_HELD_BYTES, sample::Sample, table::short};
 
 /// Cells further to the right are left out. A sheet is sparse, so one far cell would make every line long.
 const MOST_COLUMNS: usize = 200;
