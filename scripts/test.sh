@@ -52,18 +52,29 @@ for features in "" storage chain; do cargo check --locked -p clp-client --no-def
 cargo check --locked -p clp-backtest --no-default-features
 
 step "Tests, on the release build"
-cargo test --locked --release --workspace
+cargo test --locked --release --workspace -- --skip nodes::
 
-step "The hook and the commands, on anvil"
-scripts/test-anvil.sh
+step "Tests against nodes that fail, all at once, since they mostly wait"
+cargo test --locked --release --workspace --test cli -- nodes:: --test-threads 6
 
 step "The JavaScript package and the designer"
 CLP=$clp scripts/test-web.sh
 
+# The tests on anvil mostly wait too, so they run beside the next two steps, which give way to them.
+scripts/test-anvil.sh >"$target/anvil-tests.log" 2>&1 &
+on_anvil=$!
+trap 'wait $on_anvil || true' EXIT
+
 step "Proofs"
-scripts/prove.sh
+nice scripts/prove.sh
 
 step "cargo stylus"
-scripts/cargo-stylus.sh
+nice scripts/cargo-stylus.sh
+
+step "The hook and the commands, on anvil"
+status=0
+wait $on_anvil || status=$?
+cat "$target/anvil-tests.log"
+((status == 0))
 
 step "All checks passed"
